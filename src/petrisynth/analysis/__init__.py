@@ -1,0 +1,1 @@
+"""What the structure of a net reveals without playing the game."""

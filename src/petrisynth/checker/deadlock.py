@@ -1,0 +1,107 @@
+"""Finds a deadlock in a complete prefix with one SAT call."""
+
+from collections import defaultdict
+from itertools import count
+
+from pysat.solvers import Cadical195
+
+from petrisynth.checker.occurrence_net import INITIAL
+from petrisynth.checker.prefix import Prefix
+
+_TRUE = 1
+
+
+def find_deadlock(prefix: Prefix) -> list[int] | None:
+    """A configuration after which nothing is firable although the game enables a transition."""
+    with Cadical195() as solver:
+        return _Search(prefix, solver).run()
+
+
+class _Search:
+    def __init__(self, prefix: Prefix, solver: Cadical195) -> None:
+        self.prefix, self.solver, self.add = prefix, solver, solver.add_clause
+        self.variables = count(_TRUE + 1)
+        self.fired = {INITIAL: _TRUE}
+        self.fired.update((i, next(self.variables)) for i, e in enumerate(prefix.events) if e.fired)
+        self.add([_TRUE])
+
+    def run(self) -> list[int] | None:
+        taken = self.encode_configuration()
+        self.encode_nothing_firable(taken)
+        self.encode_something_enabled(taken)
+        if not self.solver.solve():
+            return None
+        model = set(self.solver.get_model())
+        return [e for e, literal in self.fired.items() if e != INITIAL and literal in model]
+
+    def produced(self, condition: int) -> int:
+        return self.fired[self.prefix.producers[condition]]
+
+    def encode_configuration(self) -> dict[int, int]:
+        """Events need their causes and share no condition. Returns 'condition is consumed'."""
+        add = self.add
+        taken: dict[int, int] = {}
+        for index, literal in self.fired.items():
+            for condition in self.prefix.events[index].preset if index != INITIAL else ():
+                add([-literal, self.produced(condition)])
+                earlier = taken.get(condition)
+                if earlier is None:
+                    taken[condition] = literal
+                    continue
+                either = taken[condition] = next(self.variables)
+                add([-earlier, -literal])
+                add([-earlier, either])
+                add([-literal, either])
+                add([-either, earlier, literal])
+        return taken
+
+    def encode_nothing_firable(self, taken: dict[int, int]) -> None:
+        for event in self.prefix.events:
+            missing = {-self.produced(condition) for condition in event.preset}
+            self.add([*missing, *{taken[c] for c in event.preset if c in taken}])
+
+    def encode_something_enabled(self, taken: dict[int, int]) -> None:
+        prefix = self.prefix
+        # A condition that some event consumes on its own is in no deadlock.
+        restless = {event.preset[0] for event in prefix.events if len(event.preset) == 1}
+        resting = [sorted(conditions - restless) for conditions in prefix.labelled]
+        possible = [
+            arcs
+            for arcs in prefix.game.net.inputs
+            if all(len(resting[place]) >= weight for place, weight in arcs)
+        ]
+        needed: defaultdict[int, int] = defaultdict(int)
+        for arcs in possible:
+            for place, weight in arcs:
+                needed[place] = max(needed[place], weight)
+        at_least = {
+            place: self.count_up_to(most, [self.marked(c, taken) for c in resting[place]])
+            for place, most in needed.items()
+        }
+        enabled = [next(self.variables) for _ in possible]
+        for literal, arcs in zip(enabled, possible, strict=True):
+            for place, weight in arcs:
+                self.add([-literal, at_least[place][weight]])
+        self.add(enabled or [-_TRUE])
+
+    def marked(self, condition: int, taken: dict[int, int]) -> int:
+        if condition not in taken:
+            return self.produced(condition)
+        literal = next(self.variables)
+        self.add([-literal, self.produced(condition)])
+        self.add([-literal, -taken[condition]])
+        return literal
+
+    def count_up_to(self, most: int, literals: list[int]) -> list[int]:
+        """Entry k of the answer implies that at least k of the literals hold."""
+        if most == 1:
+            some = next(self.variables)
+            self.add([-some, *literals])
+            return [_TRUE, some]
+        counts = [_TRUE] + [-_TRUE] * most
+        for literal in literals:
+            previous, counts = counts, [_TRUE, *(next(self.variables) for _ in range(most))]
+            for k in range(1, most + 1):
+                self.add([-counts[k], previous[k], literal])
+                self.add([-counts[k], previous[k], previous[k - 1]])
+        return counts

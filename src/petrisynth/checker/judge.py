@@ -1,0 +1,109 @@
+"""The winning conditions, tested on the prefix as it grows."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from petrisynth.checker.deadlock import find_deadlock
+from petrisynth.checker.prefix import Prefix
+from petrisynth.model import phrases
+from petrisynth.model.net import weights
+from petrisynth.model.result import Play, Violation
+from petrisynth.model.strategy import Strategy
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A configuration of the prefix that loses, and what in its cut is to blame."""
+
+    violation: Violation
+    events: list[int]
+    detail: str
+    conditions: tuple[int, ...] = ()
+    instances: tuple[int, ...] = ()
+    """The events, firable in the cut, that clash or that the strategy net lacks."""
+
+
+class Judge:
+    """Checks one strategy. Raises UnboundedStrategyError if it finds no end and no failure."""
+
+    def __init__(self, strategy: Strategy) -> None:
+        self.game = strategy.game
+        self.prefix = Prefix(strategy)
+        self._claims: defaultdict[int, dict[int, list[int]]] = defaultdict(dict)
+        """For a system condition, its events, filed under the condition that completed them."""
+
+    def first_failure(self) -> Failure | None:
+        return next(self.failures(), None)
+
+    def failures(self) -> Iterator[Failure]:
+        """The ways in which the strategy loses, short ones first. None at all means it wins."""
+        if () in self.game.bad_markings:
+            yield Failure(Violation.BAD_MARKING, [], phrases.bad_marking(self.game, ()))
+        for condition, events in self.prefix.grow():
+            yield from self._safety(condition)
+            for event in events:
+                yield from self._justified_refusal(event)
+                yield from self._determinism(event)
+        yield from self._deadlock_avoidance()
+
+    def play(self, failure: Failure) -> Play:
+        names, events = self.game.transitions, self.prefix.events
+        transitions = tuple(names[events[index].label] for index in failure.events)
+        return Play(transitions, failure.violation, failure.detail)
+
+    def _safety(self, condition: int) -> Iterator[Failure]:
+        game, prefix = self.game, self.prefix
+        place = prefix.label(condition)
+        if place in game.bad_places:
+            yield self._failure(Violation.BAD_PLACE, [condition], phrases.bad_place(game, place))
+        if place in game.watched_places:
+            for bad in game.bad_markings:
+                if place in bad:
+                    demands = ((prefix.labelled[p], n - (p == place)) for p, n in weights(bad))
+                    if found := next(prefix.cosets(condition, demands), None):
+                        detail = phrases.bad_marking(game, bad)
+                        yield self._failure(Violation.BAD_MARKING, found, detail)
+
+    def _justified_refusal(self, index: int) -> Iterator[Failure]:
+        event = self.prefix.events[index]
+        if event.transition is None:
+            names = self.prefix.strategy.net.places
+            players = phrases.listing(names[self.prefix.places[c]] for c in event.preset)
+            detail = (
+                f"no player refuses '{self.game.transitions[event.label]}', "
+                f"yet the strategy has no copy of it for {players}"
+            )
+            yield self._failure(Violation.UNJUSTIFIED_REFUSAL, event.preset, detail, index)
+
+    def _determinism(self, index: int) -> Iterator[Failure]:
+        prefix, event = self.prefix, self.prefix.events[index]
+        around: set[int] | None = None
+        for shared in event.preset:
+            if prefix.label(shared) in self.game.environment:
+                continue
+            claims = self._claims[shared]
+            if claims:
+                around = around or prefix.around(event.preset)
+                for rival in (r for newest in claims.keys() & around for r in claims[newest]):
+                    other = prefix.events[rival]
+                    if around.issuperset(other.preset):
+                        place = prefix.label(shared)
+                        detail = phrases.race(self.game, other.label, event.label, place)
+                        both = {*event.preset, *other.preset}
+                        yield self._failure(Violation.NONDETERMINISM, both, detail, rival, index)
+            claims.setdefault(event.preset[0], []).append(index)
+
+    def _deadlock_avoidance(self) -> Iterator[Failure]:
+        events = find_deadlock(self.prefix)
+        if events is not None:
+            net = self.game.net
+            marking: Counter[int] = net.marking_after(self.prefix.events[e].label for e in events)
+            detail = phrases.deadlock(self.game, net.enabled(marking))
+            yield Failure(Violation.DEADLOCK, events, detail)
+
+    def _failure(
+        self, violation: Violation, conditions: Iterable[int], detail: str, *instances: int
+    ) -> Failure:
+        blamed = tuple(conditions)
+        return Failure(violation, self.prefix.past(blamed), detail, blamed, instances)

@@ -1,0 +1,106 @@
+"""An occurrence net with its concurrency relation: the memory of the checker."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+INITIAL = -1
+"""The producer of the initial conditions."""
+
+Demand = tuple[set[int], int]
+"""So many conditions out of this pool."""
+
+
+@dataclass(slots=True)
+class Event:
+    """A firable instance. It stays without a postset if the prefix ends at it."""
+
+    label: int
+    transition: int | None
+    preset: tuple[int, ...]
+    size: int = 0
+    """The number of events in its causal past, itself included."""
+    cut: tuple[int, ...] = ()
+    """The conditions that its causal past leaves behind."""
+    postset: tuple[int, ...] = ()
+    fired: bool = False
+
+
+class OccurrenceNet:
+    """Conditions and events are numbered in an order that respects causality."""
+
+    def __init__(self) -> None:
+        self.events: list[Event] = []
+        self.places: list[int] = []
+        self.producers: list[int] = []
+        self.concurrent: list[set[int]] = []
+        """For each condition, itself and those that can be marked along with it."""
+        self._tracked: set[int] = set()
+
+    def add_condition(self, place: int, producer: int, beside: set[int], tracked: bool) -> int:
+        """Add a condition to the co-set or the set of co-sets `beside`, which grows by it.
+
+        An untracked condition is never asked what it is concurrent with, which saves the set.
+        """
+        condition = len(self.places)
+        self.places.append(place)
+        self.producers.append(producer)
+        concurrent = self.concurrent
+        for other in beside & self._tracked:
+            concurrent[other].add(condition)
+        beside.add(condition)
+        concurrent.append(beside.copy() if tracked else _UNTRACKED)
+        if tracked:
+            self._tracked.add(condition)
+        return condition
+
+    def around(self, conditions: Sequence[int]) -> set[int]:
+        """The conditions that can be marked along with all of a co-set, itself included."""
+        first, *rest = sorted((self.concurrent[c] for c in conditions), key=len)
+        return first.intersection(*rest)
+
+    def cosets(self, member: int, demands: Iterable[Demand]) -> Iterator[tuple[int, ...]]:
+        """The co-sets made of `member` and what the demands ask for."""
+        start = self._narrowed(demands, member)
+        if start is None:
+            return
+        stack = [((member,), start)]
+        while stack:
+            chosen, remaining = stack.pop()
+            if not remaining:
+                yield chosen
+                continue
+            (pool, count), *others = remaining
+            for condition in sorted(pool, reverse=True):
+                # Taking the members of one pool in ascending order finds each set once.
+                later = [({c for c in pool if c > condition}, count - 1)] if count > 1 else []
+                narrowed = self._narrowed(later + others, condition)
+                if narrowed is not None:
+                    stack.append(((*chosen, condition), narrowed))
+
+    def _narrowed(self, demands: Iterable[Demand], condition: int) -> list[Demand] | None:
+        concurrent = self.concurrent[condition]
+        narrowed = []
+        for pool, count in demands:
+            if count:
+                rest = pool & concurrent
+                rest.discard(condition)
+                if len(rest) < count:
+                    return None
+                narrowed.append((rest, count))
+        return narrowed
+
+    def past(self, conditions: Iterable[int], known: Iterable[int] = ()) -> list[int]:
+        """The events before `conditions`, in firing order; the search stops at `known` ones."""
+        stop = set(known)
+        events: set[int] = set()
+        pending = list(conditions)
+        while pending:
+            condition = pending.pop()
+            producer = self.producers[condition]
+            if producer != INITIAL and condition not in stop and producer not in events:
+                events.add(producer)
+                pending += self.events[producer].preset
+        return sorted(events)
+
+
+_UNTRACKED: set[int] = set()

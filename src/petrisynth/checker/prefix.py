@@ -1,0 +1,202 @@
+"""A finite complete prefix of the unfolding of a strategy net.
+
+Events are the instances that the *game* offers and the commitments allow, so an instance that
+the strategy net lacks shows up as an event without a transition.
+
+Complete means: every reachable marking, up to tokens that can no longer matter, is the cut of a
+configuration of fired events, and every instance firable there is an event.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from heapq import heappop, heappush
+
+from petrisynth.checker.occurrence_net import INITIAL, Event, OccurrenceNet
+from petrisynth.model.net import Multiset, multiset
+from petrisynth.model.strategy import Strategy
+
+# How far to go on once the net is known to be unbounded, in case it also loses.
+_GRACE_CONDITIONS = 400
+
+
+class UnboundedStrategyError(Exception):
+    """The strategy net can pile up tokens without end, so it has no finite complete prefix."""
+
+    def __init__(self, place: str, sequence: list[int]) -> None:
+        super().__init__(f"the strategy net is unbounded: tokens pile up on '{place}'")
+        self.sequence = sequence
+        """Transitions of the game whose last part can be repeated for ever."""
+
+
+class Prefix(OccurrenceNet):
+    def __init__(self, strategy: Strategy) -> None:
+        super().__init__()
+        self.strategy = strategy
+        self.game = game = strategy.game
+        self.safe = True
+        self.labelled: list[set[int]] = [set() for _ in game.places]
+        """The conditions that copy each place of the game."""
+        self._allowing: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
+        self._on_place: list[set[int]] = [set() for _ in strategy.net.places]
+        self._transitions = {
+            key: transition
+            for transition, key in enumerate(
+                zip(strategy.transition_labels, strategy.net.presets, strict=True)
+            )
+        }
+        self._initial_cut = tuple(range(len(strategy.net.initial)))
+        self._seen: set[Multiset] = {strategy.net.initial}
+        self._live: dict[frozenset[int], set[int]] = {}
+        self._one_environment = game.environment_tokens(game.net.initial) <= 1 and all(
+            game.environment_tokens(postset) <= game.environment_tokens(preset)
+            for preset, postset in zip(game.net.presets, game.net.postsets, strict=True)
+        )
+        self._queue: list[tuple[int, int]] = []
+        self._unbounded: UnboundedStrategyError | None = None
+        self._most_conditions = 0
+
+    def label(self, condition: int) -> int:
+        return self.strategy.place_labels[self.places[condition]]
+
+    def grow(self) -> Iterator[tuple[int, Iterator[int]]]:
+        """Build the prefix. Yields each new condition with the events that it completes.
+
+        The caller must exhaust those events before it asks for the next condition.
+        """
+        yield from self._produce(self.strategy.net.initial, INITIAL, set())
+        while self._queue:
+            size, level = self._queue[0][0], []
+            while self._queue and self._queue[0][0] == size:
+                level.append(heappop(self._queue)[1])
+            for index in self._without_cutoffs(level):
+                yield from self._fire(index)
+        if self._unbounded:
+            raise self._unbounded
+
+    def _fire(self, index: int) -> Iterator[tuple[int, Iterator[int]]]:
+        event = self.events[index]
+        if not self.safe and not self._unbounded:
+            self._look_for_pumping(index)
+        if self._unbounded and len(self.places) > self._most_conditions:
+            return
+        places = self._postset(event)
+        event.postset = tuple(range(len(self.places), len(self.places) + len(places)))
+        event.cut += event.postset
+        event.fired = True
+        beside = self.around(event.preset).difference(event.preset)
+        yield from self._produce(places, index, beside)
+
+    def _produce(
+        self, places: Multiset, producer: int, beside: set[int]
+    ) -> Iterator[tuple[int, Iterator[int]]]:
+        strategy = self.strategy
+        first = len(self.places)
+        for place in places:
+            self.safe = self.safe and beside.isdisjoint(self._on_place[place])
+            watched = strategy.place_labels[place] in self.game.watched_places
+            tracked = watched or bool(strategy.commitments[place])
+            self._on_place[place].add(self.add_condition(place, producer, beside, tracked))
+        # A condition joins the pools just before its turn, so each instance is found once.
+        for condition, place in enumerate(places, first):
+            label = strategy.place_labels[place]
+            self.labelled[label].add(condition)
+            if label not in self.game.environment:
+                for transition in strategy.commitments[place]:
+                    self._allowing[label, transition].add(condition)
+            yield condition, self._completed_by(condition)
+
+    def _completed_by(self, condition: int) -> Iterator[int]:
+        own, inputs = self.label(condition), self.game.net.inputs
+        for label in sorted(self.strategy.commitments[self.places[condition]]):
+            demands = ((self._pool(p, label), count - (p == own)) for p, count in inputs[label])
+            for preset in self.cosets(condition, demands):
+                transition = self._transitions.get((label, self._marking(preset)))
+                self.events.append(event := Event(label, transition, preset))
+                if transition is not None:
+                    self._measure(event)
+                    heappush(self._queue, (event.size, len(self.events) - 1))
+                yield len(self.events) - 1
+
+    def _pool(self, place: int, label: int) -> set[int]:
+        if place in self.game.environment:
+            return self.labelled[place]
+        return self._allowing[place, label]
+
+    def _measure(self, event: Event) -> None:
+        """Derive the size and the cut of an event's past from those of its largest cause."""
+        causes = [self.events[p] for c in event.preset if (p := self.producers[c]) != INITIAL]
+        base = max(causes, key=lambda cause: cause.size, default=None)
+        cut = set(base.cut if base else self._initial_cut)
+        others = [] if cut.issuperset(event.preset) else self.past(event.preset, known=cut)
+        for other in others:
+            cut.difference_update(self.events[other].preset)
+            cut.update(self.events[other].postset)
+        cut.difference_update(event.preset)
+        event.size, event.cut = (base.size if base else 0) + len(others) + 1, tuple(cut)
+
+    def _postset(self, event: Event) -> Multiset:
+        assert event.transition is not None
+        return self.strategy.net.postsets[event.transition]
+
+    def _marking(self, conditions: tuple[int, ...]) -> Multiset:
+        return multiset(map(self.places.__getitem__, conditions))
+
+    def _without_cutoffs(self, level: list[int]) -> list[int]:
+        """Of events with equally large pasts, those that reach a new marking first."""
+        rivals: defaultdict[Multiset, list[int]] = defaultdict(list)
+        for index in level:
+            marking = self._marking_reached(self.events[index])
+            if marking not in self._seen:
+                rivals[marking].append(index)
+            else:
+                self.events[index].cut = ()
+        self._seen.update(rivals)
+        kept = []
+        for indices in rivals.values():
+            if len(indices) > 1:
+                ranks = [self._rank(self.events[index]) for index in indices]
+                best = min(ranks)
+                indices = [i for i, rank in zip(indices, ranks, strict=True) if rank == best]
+            kept += indices
+        return kept
+
+    def _marking_reached(self, event: Event) -> Multiset:
+        places = [*map(self.places.__getitem__, event.cut), *self._postset(event)]
+        if event.label in self.game.environment_transitions:
+            # Markings that differ only in tokens that no longer matter have the same future.
+            # Dropping them is optional, and pays where the environment has just chosen.
+            labels = self.strategy.place_labels
+            marked = frozenset(map(labels.__getitem__, places))
+            if marked not in self._live:
+                self._live[marked] = self.game.live_places(marked) & marked
+            live = self._live[marked]
+            places = [place for place in places if labels[place] in live]
+        return multiset(places)
+
+    def _rank(self, event: Event) -> tuple[list[int], list[int]]:
+        """Breaks ties between pasts of one size, in a way that extending both preserves.
+
+        That makes the order adequate, which completeness needs. It holds for the sorted
+        transitions, and for the environment's moves if one token makes them, one after another.
+        """
+        past = [*(self.events[index] for index in self.past(event.preset)), event]
+        moves = self.game.environment_transitions if self._one_environment else frozenset()
+        transitions = sorted(e.transition or 0 for e in past)
+        return transitions, [e.transition or 0 for e in past if e.label in moves]
+
+    def _look_for_pumping(self, index: int) -> None:
+        """A marking that strictly covers one in its past can be repeated for ever."""
+        event = self.events[index]
+        marking = Counter(self._marking(event.cut) + self._postset(event))
+        past = self.past(event.preset)
+        for cause in past:
+            earlier = self.events[cause]
+            if earlier.transition == event.transition:
+                before = Counter(self._marking(earlier.cut))
+                if marking > before:
+                    order = dict.fromkeys([*self.past(earlier.preset), cause, *past, index])
+                    place = self.strategy.net.places[min(marking - before)]
+                    sequence = [self.events[e].label for e in order]
+                    self._unbounded = UnboundedStrategyError(place, sequence)
+                    self._most_conditions = len(self.places) + _GRACE_CONDITIONS
+                    return

@@ -1,0 +1,1 @@
+"""The game over decision sets, as clauses."""

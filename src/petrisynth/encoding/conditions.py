@@ -1,0 +1,70 @@
+"""The three winning conditions, as clauses over a segment. Each binds while `when` holds."""
+
+from collections import defaultdict
+
+from petrisynth.encoding.decision_set import EXCUSED
+from petrisynth.encoding.segment import Segment
+from petrisynth.logic.formula import FALSE, TRUE
+
+
+def require_winning(segment: Segment) -> None:
+    safety(segment, segment.active)
+    determinism(segment, segment.active)
+    deadlock_avoidance(segment, segment.active)
+
+
+def safety(segment: Segment, when: int) -> None:
+    """No bad marking is covered, and the environment cannot enter a bad place.
+
+    The system cannot either: fatal transitions have no steps, and no system token allows them.
+    """
+    for covered in segment.steps.bad_markings:
+        segment.formula.add(-when, *(-literal for literal in covered))
+    for transition in segment.board.game.fatal_transitions.intersection(segment.firable):
+        segment.formula.add(-when, -segment.firable[transition])
+
+
+def determinism(segment: Segment, when: int) -> None:
+    """At the end of the segment no two firable instances share a system token."""
+    formula, board = segment.formula, segment.board
+    claims: defaultdict[int, list[int]] = defaultdict(list)
+    for transition, firable in segment.firable.items():
+        for slot in segment.willing[transition]:
+            if board.place(slot) not in board.game.environment:
+                claims[slot].append(transition)
+        # With one system token a piece, the instances of a transition share none.
+        if board.game.system_tokens[transition] > 1:
+            for surplus in segment.surplus.get(transition, ()):
+                formula.add(-when, -firable, -surplus)
+    for slot, transitions in claims.items():
+        if len(transitions) > 1:
+            formula.at_most_one((_claim(segment, slot, t) for t in transitions), when)
+
+
+def _claim(segment: Segment, slot: int, transition: int) -> int:
+    firable = segment.firable[transition]
+    if transition not in segment.surplus:
+        return firable
+    return segment.formula.both(firable, segment.willing[transition][slot])
+
+
+def deadlock_avoidance(segment: Segment, when: int) -> None:
+    """If the net enables a transition at the end, some instance is firable."""
+    alive = liveliness(segment)
+    if alive != TRUE:
+        for covered in enabling(segment).values():
+            segment.formula.add(-when, alive, *(-literal for literal in covered))
+
+
+def liveliness(segment: Segment) -> int:
+    """Something can fire, here or among the players that have retired."""
+    return segment.formula.any_of((segment.start.get(EXCUSED, FALSE), *segment.firable.values()))
+
+
+def enabling(segment: Segment) -> dict[int, list[int]]:
+    """For each transition that the end of the segment may enable, the conjunction that says so."""
+    board, steps = segment.board, segment.steps
+    marked = {board.place(slot) for slot, literal in steps.occupied.items() if literal != FALSE}
+    touched = sorted({t for place in marked for t in board.net.consumers[place]})
+    presets, inputs = board.net.presets, board.net.inputs
+    return {t: steps.covering(inputs[t]) for t in touched if marked.issuperset(presets[t])}

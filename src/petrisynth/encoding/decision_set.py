@@ -1,0 +1,81 @@
+"""Decision sets, as sets of Boolean features.
+
+A token stands in a *slot* of its place. A concrete decision set is the set of its true
+features; a symbolic one maps features to literals, and the features that it lacks are false.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+Feature = tuple[int, int, int]
+"""A kind, then a slot or a threat, then a transition."""
+
+DecisionSet = frozenset[Feature]
+Symbolic = dict[Feature, int]
+
+OCCUPIED = 0
+FRESH = 1
+"""The token has just arrived and has yet to commit: the paper's top symbol."""
+ALLOWS = 2
+THREAT = 3
+_FLAG = 4
+
+EXCUSED: Feature = (_FLAG, 0, 0)
+"""Some players loop for ever, so the others cannot deadlock."""
+LOOPING: Feature = (_FLAG, 1, 0)
+"""These are the players that loop for ever: the paper's type 2."""
+
+NO_SLOT = -1
+"""Where a token goes if nothing can ever depend on it."""
+
+
+class Firing(NamedTuple):
+    """A transition with the slots that it empties and fills, in the order of its arcs."""
+
+    transition: int
+    takes: tuple[int, ...]
+    puts: tuple[int, ...]
+    copy: int = 0
+    """Tells apart the steps of one transition in a segment."""
+
+
+CONTINUE = Firing(-1, (), ())
+"""The edge to the next segment while the system is still running."""
+RETIRE = Firing(-2, (), ())
+"""The edge to the part of the game in which the retired players loop."""
+
+Edge = Firing
+"""A move of the environment, CONTINUE or RETIRE."""
+
+
+def occupied(slot: int) -> Feature:
+    return OCCUPIED, slot, 0
+
+
+def fresh(slot: int) -> Feature:
+    return FRESH, slot, 0
+
+
+def allows(slot: int, transition: int) -> Feature:
+    return ALLOWS, slot, transition
+
+
+def threatened(threat: int) -> Feature:
+    return THREAT, threat, 0
+
+
+def concerns_token(feature: Feature) -> bool:
+    return feature[0] <= ALLOWS
+
+
+def occupied_slots(features: Iterable[Feature]) -> list[int]:
+    return sorted(slot for kind, slot, _ in features if kind == OCCUPIED)
+
+
+def commitments(features: Iterable[Feature]) -> dict[int, frozenset[int]]:
+    """The transitions allowed in each slot that allows any."""
+    allowed: dict[int, list[int]] = {}
+    for kind, slot, transition in features:
+        if kind == ALLOWS:
+            allowed.setdefault(slot, []).append(transition)
+    return {slot: frozenset(transitions) for slot, transitions in allowed.items()}

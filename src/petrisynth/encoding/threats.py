@@ -1,0 +1,146 @@
+"""Threats: the part of a decision set that remembers what the mcut schedule would forget.
+
+The schedule shows one order of each play. A race or a bad marking may need another order, in
+which tokens that the schedule has already consumed are still there. A threat is a promise not to
+complete such a pattern: "no co-set like this arises from the tokens in these slots alone".
+Lemmas, learnt from failed candidates, say when a segment must hand on such a promise.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from petrisynth.encoding.decision_set import (
+    CONTINUE,
+    NO_SLOT,
+    RETIRE,
+    DecisionSet,
+    Edge,
+    Firing,
+    Symbolic,
+    allows,
+    concerns_token,
+    fresh,
+    occupied,
+    threatened,
+)
+from petrisynth.encoding.segment import Run, Segment
+from petrisynth.logic.formula import FALSE, TRUE
+
+Pattern = tuple[tuple[int, tuple[int, ...]], ...]
+"""Tokens, each as its place and the transitions that it must allow."""
+
+StepKey = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One token in one slot, from a step or the segment's start to a step or its end."""
+
+    source: StepKey | None
+    slot: int
+    target: StepKey | None
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """Under the premise, these flows and choices break the promise or pass part of it on."""
+
+    premise: int | None
+    flows: frozenset[Flow]
+    allowed: frozenset[tuple[int, int]]
+    retires: frozenset[tuple[int, bool]]
+    """Slots that hold a token at the end, each with whether that token retires."""
+    for_rest: int | None
+    for_retired: int | None
+
+
+class Threats:
+    """The threats and lemmas of one game. They hold on every board."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[tuple[Pattern, frozenset[int]], int] = {}
+        self.lemmas: dict[Lemma, None] = {}
+        self.inherited: defaultdict[Firing, dict[int, int]] = defaultdict(dict)
+        """For a move of the environment: each threat after it, and the one before it."""
+
+    def __len__(self) -> int:
+        return len(self.lemmas) + sum(map(len, self.inherited.values()))
+
+    def number(self, pattern: Pattern, slots: frozenset[int]) -> int:
+        return self.numbers.setdefault((pattern, slots), len(self.numbers))
+
+    def symbolic_successor(self, segment: Segment, edge: Edge) -> Symbolic:
+        if edge in (CONTINUE, RETIRE):
+            return dict(segment.rest if edge == CONTINUE else segment.retired)
+        gone = {*edge.takes, *edge.puts}
+        state = {
+            feature: literal
+            for feature, literal in segment.rest.items()
+            if (feature[1] not in gone if concerns_token(feature) else _is_flag(feature))
+        }
+        state.update((f(s), TRUE) for s in edge.puts if s != NO_SLOT for f in (occupied, fresh))
+        for after, before in self.inherited.get(edge, {}).items():
+            if threatened(before) in segment.rest:
+                state[threatened(after)] = segment.rest[threatened(before)]
+        return state
+
+    def successor(self, run: Run, edge: Edge) -> DecisionSet:
+        if edge in (CONTINUE, RETIRE):
+            return run.rest if edge == CONTINUE else run.retired
+        takes, inherited = edge.takes, self.inherited.get(edge, {})
+        state = [f for f in run.rest if (f[1] not in takes if concerns_token(f) else _is_flag(f))]
+        state += (f(s) for s in edge.puts if s != NO_SLOT for f in (occupied, fresh))
+        state += (threatened(a) for a, b in inherited.items() if threatened(b) in run.rest)
+        return frozenset(state)
+
+    def teach(self, segment: Segment, known: set[Lemma]) -> None:
+        """Add the lemmas that are not yet `known` to a segment, where their premises exist."""
+        for lemma in self.lemmas:
+            if lemma not in known and (
+                lemma.premise is None or threatened(lemma.premise) in segment.start
+            ):
+                known.add(lemma)
+                _add_lemma(segment, lemma)
+
+
+def _is_flag(feature: tuple[int, int, int]) -> bool:
+    return feature != threatened(feature[1])
+
+
+def _add_lemma(segment: Segment, lemma: Lemma) -> None:
+    facts = [segment.active]
+    if lemma.premise is not None:
+        facts.append(segment.start[threatened(lemma.premise)])
+    for flow in lemma.flows:
+        facts += _flow(segment, flow)
+    facts += (segment.end.get(allows(*choice), FALSE) for choice in lemma.allowed)
+    for slot, leaves in lemma.retires:
+        facts.append((segment.retired if leaves else segment.rest).get(occupied(slot), FALSE))
+    if FALSE in facts:
+        return
+    promises = []
+    for threat, side in ((lemma.for_rest, segment.rest), (lemma.for_retired, segment.retired)):
+        if threat is not None:
+            if threatened(threat) not in side:
+                side[threatened(threat)] = segment.formula.variable()
+            promises.append(side[threatened(threat)])
+    segment.formula.add(*(-fact for fact in facts), *promises)
+
+
+def _flow(segment: Segment, flow: Flow) -> list[int]:
+    """The token arrives, it is there at the target, and no other arrives in between."""
+    steps, slot = segment.steps.steps, flow.slot
+    if any(key is not None and key not in steps for key in (flow.source, flow.target)):
+        return [FALSE]
+    if flow.source is None:
+        first, arrives = -1, segment.start.get(occupied(slot), FALSE)
+    else:
+        first, arrives = steps[flow.source].position, steps[flow.source].puts.get(slot, FALSE)
+    if flow.target is None:
+        last, stays = len(steps), segment.end.get(occupied(slot), FALSE)
+    else:
+        last, stays = steps[flow.target].position, steps[flow.target].takes.get(slot, FALSE)
+    if first >= last:
+        return [FALSE]
+    others = segment.steps.arrivals.get(slot, [])
+    return [arrives, stays, *(-put for position, put in others if first < position < last)]

@@ -1,0 +1,143 @@
+"""The bounded engine: grows a tree of segments on one solver until it closes or has no model."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+from petrisynth.encoding.board import Board
+from petrisynth.encoding.decision_set import CONTINUE, LOOPING, DecisionSet, Edge
+from petrisynth.encoding.threats import Threats
+from petrisynth.encoding.tree import Branch, Tree
+from petrisynth.engines import mcut
+from petrisynth.engines.task import Task
+from petrisynth.logic.formula import Model
+from petrisynth.model.result import Result, Verdict
+from petrisynth.strategies.plan import Node
+
+# Proving that a bound is too small can be far harder than raising it.
+_CONFLICTS_PER_BOUND = 1_000
+
+
+def solve_bounded(task: Task) -> Result:
+    return mcut.on_growing_boards(task, lambda *setting: BoundedSearch(task, *setting).run())
+
+
+@dataclass
+class Reading:
+    """The plan that one model describes, and the edges along which it leaves the tree."""
+
+    nodes: dict[Branch, Node] = field(default_factory=dict)
+    starts: dict[Branch, DecisionSet] = field(default_factory=dict)
+    owners: dict[DecisionSet, Branch] = field(default_factory=dict)
+    """The first branch that answers each live decision set."""
+    loose: list[tuple[Branch, Edge, DecisionSet]] = field(default_factory=list)
+    stalling: list[tuple[Branch, Branch]] = field(default_factory=list)
+
+
+class BoundedSearch:
+    def __init__(self, task: Task, board: Board, threats: Threats) -> None:
+        self.task, self.board, self.threats = task, board, threats
+        self.formula = task.formula()
+        self.tree = Tree(self.formula, board, threats)
+
+    @property
+    def size(self) -> int:
+        return len(self.tree.branches)
+
+    @property
+    def at_limit(self) -> bool:
+        return self.task.max_bound is not None and self.size >= self.task.max_bound
+
+    def run(self) -> Result:
+        while True:
+            self.task.progress.report(f"bound {self.size:,}")
+            if not self._solve():
+                return Result(Verdict.UNREALIZABLE, bound=self.size)
+            reading = self.read(self.formula.model())
+            complete, changed = self._extend(reading)
+            if complete:
+                plan = reading.nodes[self.tree.root]
+                if strategy := mcut.certify(self.task, self.board, self.threats, plan):
+                    return Result(Verdict.REALIZABLE, strategy=strategy, bound=self.size)
+                self.tree.learn_threats()
+            elif not changed:
+                reason = f"no strategy found within the bound of {self.size}"
+                return Result(Verdict.UNKNOWN, reason=reason, bound=self.size)
+
+    def _solve(self) -> bool:
+        """Find a model, within the bound if that is easy. False means that no strategy exists."""
+        formula, tree = self.formula, self.tree
+        rules, bound = tree.rules(), tree.bound()
+        answer = formula.solve(rules + bound, None if self.at_limit else _CONFLICTS_PER_BOUND)
+        if answer is False and formula.core().isdisjoint(bound):
+            return False
+        if answer or formula.solve([*rules, tree.roomy]):
+            return True
+        return tree.roomy in formula.core() and bool(formula.solve(rules))
+
+    def read(self, model: Model) -> Reading:
+        """Walk the model from the root. Equal live decision sets share their first branch."""
+        board, root, reading = self.board, self.tree.root, Reading()
+        reading.starts[root] = board.initial
+        reading.owners[board.live_part(board.initial)] = root
+        edges: list[tuple[Branch, Edge, Branch]] = []
+        pending = [root]
+        for branch in pending:
+            run = branch.segment.run(model)
+            reading.nodes[branch] = Node(board.live_part(reading.starts[branch]), run)
+            sequence = partial(_sequence, reading, branch)
+            for edge, state in mcut.successors(board, self.threats, run, sequence).items():
+                child = branch.children.get(edge)
+                if edge == CONTINUE and LOOPING not in state:
+                    if earlier := _same_start_in_turn(reading, branch, state):
+                        reading.stalling.append((branch, earlier))
+                        continue
+                elif child and reading.owners.setdefault(board.live_part(state), child) != child:
+                    child = None
+                if child and child.segment.active in model:
+                    reading.starts[child] = state
+                    pending.append(child)
+                    edges.append((branch, edge, child))
+                else:
+                    reading.loose.append((branch, edge, state))
+        for branch, edge, child in edges:
+            reading.nodes[branch].children[edge] = reading.nodes[child]
+        return reading
+
+    def _extend(self, reading: Reading) -> tuple[bool, bool]:
+        """Tie up loose edges. Says whether the plan is complete and whether the tree changed."""
+        complete, changed = not reading.stalling, bool(reading.stalling)
+        for branch, earlier in reading.stalling:
+            self.tree.forbid_stalling(branch, earlier)
+        growing = set()
+        for branch, edge, state in reading.loose:
+            live = self.board.live_part(state)
+            # A turn that ended in another branch's turn could go round in a circle unnoticed.
+            owner = None if edge == CONTINUE and LOOPING not in state else reading.owners.get(live)
+            if owner:
+                reading.nodes[branch].children[edge] = reading.nodes[owner]
+                if edge not in branch.children:
+                    changed |= self.tree.link(branch, edge, state, owner, reading.starts[owner])
+                continue
+            complete = False
+            if live not in growing and not self.at_limit:
+                growing.add(live)
+                self.tree.grow(branch, edge)
+                changed = True
+        return complete, changed
+
+
+def _same_start_in_turn(reading: Reading, branch: Branch, state: DecisionSet) -> Branch | None:
+    while reading.starts[branch] != state:
+        if branch.edge != CONTINUE or branch.parent is None:
+            return None
+        branch = branch.parent
+    return branch
+
+
+def _sequence(reading: Reading, last: Branch) -> list[int]:
+    branch: Branch | None = last
+    sequence: list[int] = []
+    while branch:
+        sequence[:0] = mcut.fired(branch.edge, [reading.nodes[branch].run])
+        branch = branch.parent
+    return sequence

@@ -1,0 +1,254 @@
+"""Reads APT, the text format of the ADAM tools."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Callable
+
+from petrisynth.errors import InputError
+from petrisynth.formats.document import (
+    MAX_TOKENS,
+    MAX_TOTAL_TOKENS,
+    Document,
+    Number,
+    Options,
+    Place,
+    Position,
+    Tokens,
+    Transition,
+    spelling,
+)
+
+_BLANK = r"\s\u200b\u2060"
+_CURLY_QUOTES = "\u201c\u201d\u201e"
+IDENTIFIER = rf"(?:\w|[^\x00-\x9f{_BLANK}{_CURLY_QUOTES}])++"
+NUMBER = r"[-+]?[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?"
+
+# Possessive repeats keep the time linear on any input.
+_TOKEN = re.compile(
+    rf"""(?:[{_BLANK}]++|//[^\n]*+|/\*.*?\*/)*+
+    (?:(?P<number>(?![0-9]++(?!\.[0-9]|[eE][-+][0-9])){NUMBER})
+      |(?P<word>{IDENTIFIER})
+      |(?P<symbol>->|[{{}}\[\],:=*])
+      |(?P<section>\.[A-Za-z_]++)
+      |(?P<string>"(?:[^"\\]++|\\.)*+"|[{_CURLY_QUOTES}][^{_CURLY_QUOTES}\n]*+[{_CURLY_QUOTES}])
+      |(?P<end>\Z)
+      |(?P<other>/\*|.))""",
+    re.VERBOSE | re.DOTALL,
+)
+_ESCAPE = re.compile(r'\\(["\\])')
+_REPEATABLE = {"options", "places", "transitions", "flows", "final_markings"}
+
+
+def parse_apt(text: str, source: str) -> Document:
+    return _Parser(text, source).parse()
+
+
+class _Parser:
+    def __init__(self, text: str, source: str) -> None:
+        self.document = Document(source=source)
+        self.line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
+        self.matches = _TOKEN.finditer(text)
+        self.kind, self.text, self.offset = "", "", 0
+        # Sections come in any order, so names are resolved at the end.
+        self.first_mentions: dict[str, int] = {}
+        self.flows: dict[str, Transition] = {}
+        self.total_tokens = 0
+        self.advance()
+
+    def parse(self) -> Document:
+        readers: dict[str, Callable[[], None]] = {
+            "name": self.read_name,
+            "description": self.read_description,
+            "type": self.read_type,
+            "options": self.read_net_options,
+            "places": self.read_places,
+            "transitions": self.read_transitions,
+            "flows": self.read_flows,
+            "initial_marking": self.read_initial_marking,
+            "final_markings": self.read_final_markings,
+        }
+        seen = self.document.positions
+        while self.kind != "end":
+            if self.kind != "section":
+                raise self.unexpected("a section such as '.places'")
+            section = self.text[1:].lower()
+            if section not in readers:
+                known = ", ".join("." + name for name in readers)
+                raise self.error(f"unknown section '{self.text}'; the sections are {known}")
+            if section in seen and section not in _REPEATABLE:
+                raise self.error(f"section '.{section}' appears twice")
+            seen.setdefault(section, self.position(self.offset))
+            self.advance()
+            readers[section]()
+        # A file cut short would otherwise be a game without players, which the system wins.
+        for section in ("places", "initial_marking"):
+            if section not in seen:
+                raise self.error(f"the file has no '.{section}' section")
+        self.resolve_names()
+        return self.document
+
+    def read_name(self) -> None:
+        self.document.name = self.string()
+
+    def read_description(self) -> None:
+        self.document.description = self.string()
+
+    def read_type(self) -> None:
+        if self.text.upper() not in ("LPN", "PN"):
+            raise self.unexpected("the type LPN or PN")
+        self.advance()
+
+    def read_net_options(self) -> None:
+        self.options(self.document.options)
+
+    def read_places(self) -> None:
+        while self.kind == "word":
+            if self.text in self.document.places:
+                raise self.error(f"place '{self.text}' is declared twice")
+            position, name = self.position(self.offset), self.word("a place")
+            self.document.places[name] = Place(self.bracketed_options(), position)
+            self.accept(",")
+
+    def read_transitions(self) -> None:
+        while self.kind == "word":
+            if self.text in self.document.transitions:
+                raise self.error(f"transition '{self.text}' is declared twice")
+            position, name = self.position(self.offset), self.word("a transition")
+            options = self.bracketed_options()
+            self.document.transitions[name] = Transition(options, position=position)
+            self.accept(",")
+
+    def read_flows(self) -> None:
+        while self.kind == "word":
+            if self.text in self.flows:
+                raise self.error(f"transition '{self.text}' has two flows")
+            flow = Transition(position=self.position(self.offset))
+            self.flows[self.word("a transition")] = flow
+            self.expect(":")
+            flow.preset = self.tokens()
+            self.expect("->")
+            flow.postset = self.tokens()
+            flow.flow_options = self.bracketed_options()
+
+    def read_initial_marking(self) -> None:
+        self.document.initial = self.tokens()
+
+    def read_final_markings(self) -> None:
+        while self.text == "{":
+            self.document.final_markings.append(self.tokens())
+            self.accept(",")
+
+    def resolve_names(self) -> None:
+        document = self.document
+        for name, offset in self.first_mentions.items():
+            if name not in document.places:
+                raise self.error(f"place '{name}' is not declared", offset)
+        for name, flow in self.flows.items():
+            if name not in document.transitions:
+                cause = f"transition '{name}' is not declared"
+                raise InputError(document.locate(flow.position, cause))
+            flow.options = document.transitions[name].options
+            document.transitions[name] = flow
+
+    def tokens(self) -> Tokens:
+        tokens: Tokens = {}
+        self.expect("{")
+        while self.text != "}":
+            start = offset = self.offset
+            count, name = 1, self.word("a place or '}'")
+            if self.accept("*"):
+                count, offset = self.weight(name, start), self.offset
+                name = self.word("a place")
+            self.first_mentions.setdefault(name, offset)
+            if count:
+                tokens[name] = tokens.get(name, 0) + count
+                self.total_tokens += count
+                if tokens[name] > MAX_TOKENS:
+                    raise self.error(f"more than the limit of {MAX_TOKENS:,} tokens", start)
+                if self.total_tokens > MAX_TOTAL_TOKENS:
+                    raise self.error(f"more than {MAX_TOTAL_TOKENS:,} tokens in one file", start)
+            if not self.accept(",") and self.text != "}":
+                raise self.unexpected("',' or '}'")
+        self.advance()
+        return tokens
+
+    def weight(self, text: str, offset: int) -> int:
+        if not text.isdecimal():
+            raise self.error(f"the weight '{_shorten(text)}' is not a whole number", offset)
+        return int(text) if len(text) < 20 else MAX_TOKENS + 1
+
+    def bracketed_options(self) -> Options:
+        options: Options = {}
+        while self.accept("["):
+            self.options(options)
+            self.expect("]")
+        return options
+
+    def options(self, options: Options) -> None:
+        spelled = {key.lower() for key in options}
+        while self.kind == "word":
+            offset, key = self.offset, self.word("an option")
+            value = self.value() if self.accept("=") else None
+            if key.lower() not in spelled:
+                spelled.add(key.lower())
+                options[key] = value
+            elif options[spelling(options, key.lower()) or key] != value:
+                raise self.error(f"option '{key}' is given twice, with different values", offset)
+            self.accept(",")
+
+    def value(self) -> str:
+        if self.kind == "string":
+            return self.string()
+        if self.kind not in ("number", "word"):
+            raise self.unexpected("a quoted text or a number")
+        text = self.text
+        self.advance()
+        return Number(text) if re.fullmatch(NUMBER, text) else text
+
+    def string(self) -> str:
+        if self.kind != "string":
+            raise self.unexpected("a quoted text")
+        text = self.text[1:-1]
+        self.advance()
+        return _ESCAPE.sub(r"\1", text) if "\\" in text else text
+
+    def word(self, wanted: str) -> str:
+        if self.kind != "word":
+            raise self.unexpected(wanted)
+        text = self.text
+        self.advance()
+        return text
+
+    def accept(self, symbol: str) -> bool:
+        if self.text != symbol:
+            return False
+        self.advance()
+        return True
+
+    def expect(self, symbol: str) -> None:
+        if not self.accept(symbol):
+            raise self.unexpected(f"'{symbol}'")
+
+    def advance(self) -> None:
+        match = next(self.matches)
+        kind = self.kind = match.lastgroup or "end"
+        self.text, self.offset = match[kind], match.start(kind)
+        if kind == "other":
+            unclosed = {'"': "the quoted text is not closed", "/*": "the comment is not closed"}
+            raise self.error(unclosed.get(self.text, f"unexpected character {self.text!r}"))
+
+    def position(self, offset: int) -> Position:
+        line = bisect_right(self.line_starts, offset)
+        return line, offset - self.line_starts[line - 1] + 1
+
+    def unexpected(self, wanted: str) -> InputError:
+        found = "the end of the file" if self.kind == "end" else repr(_shorten(self.text))
+        return self.error(f"expected {wanted} but found {found}")
+
+    def error(self, cause: str, offset: int | None = None) -> InputError:
+        position = self.position(self.offset if offset is None else offset)
+        return InputError(self.document.locate(position, cause))
+
+
+def _shorten(text: str) -> str:
+    return text if len(text) <= 40 else text[:37] + "..."

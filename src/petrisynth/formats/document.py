@@ -1,0 +1,70 @@
+"""All that a net file says, before it is given the meaning of a game or a strategy."""
+
+from dataclasses import dataclass, field
+
+MAX_TOKENS = 100_000
+"""The most tokens on one arc or on one place of a marking."""
+
+MAX_TOTAL_TOKENS = 10_000_000
+"""The most tokens on all arcs and markings of a file together."""
+
+
+class Number(str):
+    """An option's value that is written without quotes."""
+
+    __slots__ = ()
+
+
+Options = dict[str, str | None]
+"""Keys as the file spells them; the value of a bare key is None."""
+
+Tokens = dict[str, int]
+Position = tuple[int, int]
+NOWHERE: Position = (0, 0)
+
+
+@dataclass(slots=True)
+class Place:
+    options: Options = field(default_factory=dict)
+    position: Position = field(default=NOWHERE, compare=False)
+
+
+@dataclass(slots=True)
+class Transition:
+    options: Options = field(default_factory=dict)
+    preset: Tokens = field(default_factory=dict)
+    postset: Tokens = field(default_factory=dict)
+    flow_options: Options = field(default_factory=dict)
+    position: Position = field(default=NOWHERE, compare=False)
+
+
+@dataclass
+class Document:
+    source: str = field(default="", compare=False)
+    name: str = ""
+    description: str = ""
+    options: Options = field(default_factory=dict)
+    places: dict[str, Place] = field(default_factory=dict)
+    transitions: dict[str, Transition] = field(default_factory=dict)
+    initial: Tokens = field(default_factory=dict)
+    final_markings: list[Tokens] = field(default_factory=list)
+    positions: dict[str, Position] = field(default_factory=dict, compare=False)
+    """Where the sections `options`, `initial_marking` and `final_markings` start."""
+
+    def locate(self, position: Position, message: str) -> str:
+        if position == NOWHERE:
+            return f"{self.source}: {message}"
+        return f"{self.source}:{position[0]}:{position[1]}: {message}"
+
+    def locate_section(self, section: str, message: str) -> str:
+        return self.locate(self.positions.get(section, NOWHERE), message)
+
+
+def spelling(options: Options, key: str) -> str | None:
+    """How `options` spell the lower-case `key`, if they have it."""
+    return next((written for written in options if written.lower() == key), None)
+
+
+def option(options: Options, key: str) -> str | None:
+    written = spelling(options, key)
+    return None if written is None else options[written]

@@ -1,0 +1,109 @@
+"""The one place where bytes become text, and where files are written."""
+
+import codecs
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from petrisynth.errors import InputError
+
+MAX_FILE_BYTES = 64 * 2**20
+STANDARD_INPUT = "-"
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    try:
+        if os.fspath(path) == STANDARD_INPUT:
+            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    return data
+
+
+def decode(data: bytes, source: str, declared: str | None = None) -> str:
+    """The text of a file, with every line ending made a line feed."""
+    wide = _wide_encoding(data)
+    if wide:
+        try:
+            text = data.decode(wide)
+        except UnicodeDecodeError as error:
+            line = data[: error.start].decode(wide, "ignore").count("\n") + 1
+            raise InputError(f"{source}:{line}:1: the file is not valid {wide.upper()}") from None
+    else:
+        text = _decode_narrow(data, declared)
+    # Byte-order marks also end up inside files that were joined; Ctrl-Z ends DOS files.
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Every format starts with an ASCII character, so zero bytes betray an unmarked encoding.
+    zeros = tuple(byte == 0 for byte in data[:4])
+    return {
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+    }.get(zeros)
+
+
+def _decode_narrow(data: bytes, declared: str | None) -> str:
+    # Editors re-save as UTF-8 without touching a declaration, and other code pages are
+    # almost never valid UTF-8. The last two keep distinct bytes distinct, so ids stay apart.
+    for encoding in ("utf-8", declared, "cp1252"):
+        if encoding:
+            try:
+                return data.decode(encoding)
+            except (UnicodeError, LookupError):
+                continue
+    return data.decode("latin-1")
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:
+    if output.exists():
+        for path in inputs:
+            if os.path.exists(path) and output.samefile(path):
+                raise InputError(f"{output}: refusing to write over an input file")
+
+
+def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Write all of `content` or leave the file as it was."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            # A device or a pipe must be written to, not replaced.
+            with open(path, "wb") as stream:
+                stream.write(data)
+            return
+        target = Path(os.path.realpath(path))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        temporary = target.with_name(f".petrisynth-{os.urandom(6).hex()}.tmp")
+        try:
+            with open(temporary, "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                temporary.chmod(target.stat().st_mode)
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the file: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""Clauses, and the solvers that decide them."""

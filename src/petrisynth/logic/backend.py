@@ -1,0 +1,36 @@
+"""The one interface to all solvers."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from petrisynth.errors import InputError
+
+SOLVERS = ("cadical", "z3")
+
+
+class Backend(Protocol):
+    """An incremental solver over DIMACS literals."""
+
+    def add(self, clause: Sequence[int], /) -> object: ...
+
+    def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
+        """Whether the clauses and assumptions are satisfiable; None if `conflicts` ran out."""
+
+    def model(self) -> list[int]:
+        """After True: entry i is i + 1 or its negation. Variables beyond the end are false."""
+
+    def core(self) -> list[int]:
+        """After False: assumptions that suffice for the contradiction."""
+
+
+def open_backend(solver: str) -> Backend:
+    # Importing a solver takes as long as solving a small game, so only the chosen one is.
+    if solver == "cadical":
+        from petrisynth.logic.cadical import CadicalBackend
+
+        return CadicalBackend()
+    if solver == "z3":
+        from petrisynth.logic.smt import Z3Backend
+
+        return Z3Backend()
+    raise InputError(f"unknown solver '{solver}'; choose from {', '.join(SOLVERS)}")

@@ -1,0 +1,143 @@
+"""Builds clauses for a solver, folding constants on the way."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import combinations
+from typing import TypeVar
+
+from petrisynth.logic.backend import Backend
+from petrisynth.progress import Progress
+
+TRUE = 1
+FALSE = -TRUE
+
+Key = TypeVar("Key", bound=Hashable)
+
+_PAIRWISE_LIMIT = 5
+_SHRINK_CONFLICTS = 2_000
+
+
+class Model:
+    def __init__(self, values: list[int], variables: int) -> None:
+        values += range(-len(values) - 1, -variables - 1, -1)
+        self._true = set(values)
+
+    def __contains__(self, literal: int) -> bool:
+        return literal in self._true
+
+    def select(self, literals: Mapping[Key, int]) -> list[Key]:
+        """The keys whose literals hold."""
+        true = self._true
+        return [key for key, literal in literals.items() if literal in true]
+
+
+class Formula:
+    """A growing set of clauses on one solver. Gates are equivalences, so either sign is usable."""
+
+    def __init__(self, backend: Backend, progress: Progress | None = None) -> None:
+        self.backend = backend
+        self.variables = TRUE
+        self._progress = progress or Progress()
+        self._emit = backend.add
+        self._emit([TRUE])
+
+    def variable(self) -> int:
+        self.variables += 1
+        return self.variables
+
+    def add(self, *clause: int) -> None:
+        if TRUE not in clause:
+            self._emit([x for x in clause if x != FALSE] or [FALSE] if FALSE in clause else clause)
+
+    def both(self, a: int, b: int) -> int:
+        if b in (TRUE, a) or a == FALSE:
+            return a
+        if a == TRUE or b == FALSE:
+            return b
+        if a == -b:
+            return FALSE
+        gate, emit = self.variable(), self._emit
+        emit((-gate, a))
+        emit((-gate, b))
+        emit((gate, -a, -b))
+        return gate
+
+    def either(self, a: int, b: int) -> int:
+        if b in (FALSE, a) or a == TRUE:
+            return a
+        if a == FALSE or b == TRUE:
+            return b
+        if a == -b:
+            return TRUE
+        gate, emit = self.variable(), self._emit
+        emit((gate, -a))
+        emit((gate, -b))
+        emit((-gate, a, b))
+        return gate
+
+    def all_of(self, literals: Iterable[int]) -> int:
+        return self._gate(literals, sign=1)
+
+    def any_of(self, literals: Iterable[int]) -> int:
+        return self._gate(literals, sign=-1)
+
+    def _gate(self, literals: Iterable[int], sign: int) -> int:
+        """A conjunction, or its dual. The gate is a positive variable, so it starts out false."""
+        neutral = sign * TRUE
+        inputs = dict.fromkeys(literals)
+        inputs.pop(neutral, None)
+        if -neutral in inputs:
+            return -neutral
+        if len(inputs) <= 1:
+            return next(iter(inputs), neutral)
+        gate = self.variable()
+        for literal in inputs:
+            self._emit((-sign * gate, sign * literal))
+        self._emit([sign * gate, *(-sign * literal for literal in inputs)])
+        return gate
+
+    def at_least(self, literals: Iterable[int], most: int) -> list[int]:
+        """Entry k, up to `most`, holds exactly if at least k of the literals do."""
+        if most == 1:
+            return [TRUE, self.any_of(literals)]
+        counts = [TRUE] + [FALSE] * most
+        for literal in literals:
+            for k in range(most, 0, -1):
+                counts[k] = self.either(counts[k], self.both(counts[k - 1], literal))
+        return counts
+
+    def at_most_one(self, literals: Iterable[int], when: int = TRUE) -> None:
+        candidates = [literal for literal in literals if literal != FALSE]
+        if len(candidates) <= _PAIRWISE_LIMIT:
+            for a, b in combinations(candidates, 2):
+                self.add(-when, -a, -b)
+            return
+        earlier = FALSE
+        for literal in candidates:
+            self.add(-when, -earlier, -literal)
+            so_far = self.variable()
+            self.add(-earlier, so_far)
+            self.add(-literal, so_far)
+            earlier = so_far
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
+        with self._progress.phase("solve"):
+            return self.backend.solve(assumptions, conflicts)
+
+    def model(self) -> Model:
+        return Model(self.backend.model(), self.variables)
+
+    def core(self) -> set[int]:
+        return set(self.backend.core())
+
+    def shrink(self, core: Iterable[int], fixed: Sequence[int] = ()) -> list[int]:
+        """Drop assumptions from `core`, first ones first, while the rest contradict `fixed`."""
+        needed: list[int] = []
+        undecided = list(core)[::-1]
+        while undecided:
+            literal = undecided.pop()
+            if self.solve([*fixed, *needed, *undecided], _SHRINK_CONFLICTS) is False:
+                smaller = self.core()
+                undecided = [x for x in undecided if x in smaller]
+            else:
+                needed.append(literal)
+        return needed

@@ -1,0 +1,1 @@
+"""Nets, games, strategies and results, as immutable values."""

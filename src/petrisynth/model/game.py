@@ -1,0 +1,83 @@
+"""A Petri game: a net, its two teams, and what the system must avoid."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from petrisynth.model.net import Multiset, Net, covers, weights
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a file puts its nodes, for the nodes that it places."""
+
+    places: Mapping[int, Point] = field(default_factory=dict)
+    transitions: Mapping[int, Point] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, repr=False)
+class Game:
+    """A Petri game, as `load` returns it."""
+
+    net: Net
+    environment: frozenset[int]
+    bad_places: frozenset[int]
+    bad_markings: tuple[Multiset, ...] = ()
+    name: str = field(default="", compare=False)
+    layout: Layout = field(default_factory=Layout, compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Game {self.name!r}: {len(self.places)} places, {len(self.transitions)} transitions>"
+        )
+
+    @property
+    def places(self) -> tuple[str, ...]:
+        return self.net.places
+
+    @property
+    def transitions(self) -> tuple[str, ...]:
+        return self.net.transitions
+
+    @cached_property
+    def system_tokens(self) -> tuple[int, ...]:
+        """How many system tokens each transition consumes."""
+        environment = self.environment
+        return tuple(sum(p not in environment for p in preset) for preset in self.net.presets)
+
+    @cached_property
+    def environment_transitions(self) -> frozenset[int]:
+        """The transitions in which an environment token takes part."""
+        return frozenset(t for place in self.environment for t in self.net.consumers[place])
+
+    @cached_property
+    def fatal_transitions(self) -> frozenset[int]:
+        """The transitions that mark a bad place."""
+        return frozenset(t for place in self.bad_places for t in self.net.producers[place])
+
+    @cached_property
+    def watched_places(self) -> frozenset[int]:
+        """The places that occur in a bad marking."""
+        return frozenset(place for marking in self.bad_markings for place in marking)
+
+    def environment_tokens(self, places: Iterable[int]) -> int:
+        return sum(place in self.environment for place in places)
+
+    def covered_bad_marking(self, marking: Counter[int]) -> Multiset | None:
+        return next((bad for bad in self.bad_markings if covers(marking, weights(bad))), None)
+
+    def live_places(self, marked: Iterable[int]) -> set[int]:
+        """The places on which a token can still matter once exactly `marked` hold tokens.
+
+        A token anywhere else is in no bad marking, helps to enable no transition and gets no
+        company on its place, whatever is played. So the future is the same without it.
+        """
+        live = set(self.watched_places)
+        presets, postsets = self.net.presets, self.net.postsets
+        for transition in self.net.closure(marked):
+            live.update(presets[transition], postsets[transition])
+        return live

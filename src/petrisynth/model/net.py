@@ -1,0 +1,116 @@
+"""Place/transition nets. Nodes are numbered; their names matter only to input and output."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+Multiset = tuple[int, ...]
+"""Places in ascending order, one entry a token."""
+
+Weights = tuple[tuple[int, int], ...]
+"""Pairs of a place and its number of tokens."""
+
+
+def multiset(places: Iterable[int]) -> Multiset:
+    return tuple(sorted(places))
+
+
+def weights(places: Multiset) -> Weights:
+    counts = dict.fromkeys(places, 0)
+    for place in places:
+        counts[place] += 1
+    return tuple(counts.items())
+
+
+def covers(marking: Counter[int], part: Weights) -> bool:
+    return all(marking[place] >= count for place, count in part)
+
+
+@dataclass(frozen=True)
+class Net:
+    places: tuple[str, ...]
+    transitions: tuple[str, ...]
+    presets: tuple[Multiset, ...]
+    postsets: tuple[Multiset, ...]
+    initial: Multiset
+
+    @cached_property
+    def inputs(self) -> tuple[Weights, ...]:
+        """The preset of each transition, as weighted arcs."""
+        return tuple(map(weights, self.presets))
+
+    @cached_property
+    def outputs(self) -> tuple[Weights, ...]:
+        """The postset of each transition, as weighted arcs."""
+        return tuple(map(weights, self.postsets))
+
+    @cached_property
+    def consumers(self) -> tuple[tuple[int, ...], ...]:
+        """The outgoing transitions of each place."""
+        return self._by_place(self.inputs)
+
+    @cached_property
+    def producers(self) -> tuple[tuple[int, ...], ...]:
+        """The incoming transitions of each place."""
+        return self._by_place(self.outputs)
+
+    @cached_property
+    def place_index(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.places)}
+
+    @cached_property
+    def transition_index(self) -> dict[str, int]:
+        return {name: transition for transition, name in enumerate(self.transitions)}
+
+    @property
+    def preserves_concurrency(self) -> bool:
+        return all(len(a) == len(b) for a, b in zip(self.presets, self.postsets, strict=True))
+
+    def _by_place(self, arcs: tuple[Weights, ...]) -> tuple[tuple[int, ...], ...]:
+        transitions: list[list[int]] = [[] for _ in self.places]
+        for transition, weighted in enumerate(arcs):
+            for place, _ in weighted:
+                transitions[place].append(transition)
+        return tuple(map(tuple, transitions))
+
+    def enabled(self, marking: Counter[int]) -> list[int]:
+        touched = {t for place in +marking for t in self.consumers[place]}
+        return [t for t in sorted(touched) if covers(marking, self.inputs[t])]
+
+    def markings(self, sequence: Iterable[int]) -> Iterator[Counter[int]]:
+        """The initial marking, then the marking after each transition of a firing sequence."""
+        marking = Counter(self.initial)
+        yield marking
+        for transition in sequence:
+            if not covers(marking, self.inputs[transition]):
+                raise ValueError(f"transition '{self.transitions[transition]}' is not enabled")
+            marking = marking - Counter(self.presets[transition])
+            marking.update(self.postsets[transition])
+            yield marking
+
+    def marking_after(self, sequence: Iterable[int]) -> Counter[int]:
+        for marking in self.markings(sequence):
+            reached = marking
+        return reached
+
+    def closure(self, marked: Iterable[int], ignored: frozenset[int] = frozenset()) -> list[int]:
+        """The transitions that could fire from `marked` if firing used up no tokens.
+
+        Every transition that can really fire, without the `ignored` ones, is among them.
+        """
+        inputs, consumers, postsets = self.inputs, self.consumers, self.postsets
+        reached = set(marked)
+        pending = list(reached)
+        present: dict[int, int] = {}
+        closure = []
+        for place in pending:
+            for transition in consumers[place]:
+                count = present[transition] = present.get(transition, 0) + 1
+                if count == len(inputs[transition]) and transition not in ignored:
+                    closure.append(transition)
+                    for output in postsets[transition]:
+                        if output not in reached:
+                            reached.add(output)
+                            pending.append(output)
+        return closure

@@ -1,0 +1,40 @@
+"""The violations in words, in the game's own names."""
+
+from collections.abc import Iterable
+
+from petrisynth.model.game import Game
+
+
+def listing(names: Iterable[str], most: int = 6, conjunction: str = "and") -> str:
+    quoted = [f"'{name}'" for name in names]
+    if len(quoted) > most:
+        quoted[most - 1 :] = [f"{len(quoted) - most + 1} more"]
+    if len(quoted) < 2:
+        return "".join(quoted) or "nothing"
+    return f"{', '.join(quoted[:-1])} {conjunction} {quoted[-1]}"
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def bad_place(game: Game, place: int) -> str:
+    return f"the bad place '{game.places[place]}' holds a token"
+
+
+def bad_marking(game: Game, marking: Iterable[int]) -> str:
+    return "the bad marking {" + ", ".join(game.places[p] for p in marking) + "} is covered"
+
+
+def race(game: Game, first: int, second: int, place: int) -> str:
+    names = game.transitions
+    rivals = f"'{names[first]}' and '{names[second]}'"
+    if first == second:
+        rivals = f"two instances of '{names[first]}'"
+    return f"{rivals} can both fire with the player on '{game.places[place]}'"
+
+
+def deadlock(game: Game, enabled: list[int]) -> str:
+    names = listing(game.transitions[transition] for transition in enabled)
+    verb = "is" if len(enabled) == 1 else "are"
+    return f"nothing can fire, although {names} {verb} enabled"

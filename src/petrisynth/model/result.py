@@ -1,0 +1,56 @@
+"""What solving a game and checking a strategy return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from petrisynth.model.strategy import Strategy
+
+
+class Verdict(StrEnum):
+    REALIZABLE = "realizable"
+    UNREALIZABLE = "unrealizable"
+    UNKNOWN = "unknown"
+
+
+class Violation(StrEnum):
+    BAD_PLACE = "bad-place"
+    BAD_MARKING = "bad-marking"
+    DEADLOCK = "deadlock"
+    NONDETERMINISM = "nondeterminism"
+    UNJUSTIFIED_REFUSAL = "unjustified-refusal"
+
+
+@dataclass(frozen=True)
+class Play:
+    """The game's transitions, fired in order, and what is wrong in the marking they reach."""
+
+    transitions: tuple[str, ...]
+    violation: Violation
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Result:
+    """A verdict with its evidence: a checked strategy, losing plays, or the limit reached."""
+
+    verdict: Verdict
+    engine: str | None = None
+    strategy: Strategy | None = None
+    plays: tuple[Play, ...] = ()
+    explanation: str | None = None
+    reason: str | None = None
+    bound: int | None = None
+    seconds: float = 0.0
+    phases: Mapping[str, float] = field(default_factory=dict, repr=False)
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """Whether a strategy wins; if not, a play that it loses."""
+
+    winning: bool
+    plays: tuple[Play, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.winning

@@ -1,0 +1,102 @@
+"""A strategy: a finite net whose nodes are copies of a game's nodes."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from petrisynth.model.game import Game, Layout
+from petrisynth.model.net import Multiset, Net, multiset
+
+
+@dataclass(frozen=True, repr=False)
+class Strategy:
+    """A strategy net for `game`. Its arcs and initial marking map onto the game's."""
+
+    game: Game
+    net: Net
+    place_labels: tuple[int, ...]
+    transition_labels: tuple[int, ...]
+    layout: Layout = field(default_factory=Layout, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Strategy: {len(self.places)} places, {len(self.transitions)} transitions>"
+
+    @property
+    def places(self) -> dict[str, str]:
+        """The id of each place, with the id of the game's place that it copies."""
+        names = self.game.places
+        return {p: names[x] for p, x in zip(self.net.places, self.place_labels, strict=True)}
+
+    @property
+    def transitions(self) -> dict[str, str]:
+        """The id of each transition, with the id of the game's transition that it copies."""
+        names, labels = self.game.transitions, self.transition_labels
+        return {t: names[x] for t, x in zip(self.net.transitions, labels, strict=True)}
+
+    @cached_property
+    def commitments(self) -> tuple[frozenset[int], ...]:
+        """The game's transitions that a token on each place allows."""
+        game, labels = self.game, self.transition_labels
+        everything = {place: frozenset(game.net.consumers[place]) for place in game.environment}
+        return tuple(
+            everything[label] if label in everything else frozenset(labels[t] for t in outgoing)
+            for label, outgoing in zip(self.place_labels, self.net.consumers, strict=True)
+        )
+
+    def image(self, places: Iterable[int]) -> Multiset:
+        return multiset(self.place_labels[place] for place in places)
+
+
+class StrategyBuilder:
+    """Collects the nodes of a strategy net and gives them readable ids."""
+
+    def __init__(self, game: Game) -> None:
+        self._game = game
+        self._places: dict[Hashable, int] = {}
+        self._place_labels: list[int] = []
+        self._transitions: dict[tuple[int, Multiset], int] = {}
+        self._postsets: list[Multiset] = []
+
+    def place(self, label: int, copy: Hashable) -> int:
+        """The copy of the game's place `label` that goes by the key `copy`."""
+        place = self._places.setdefault((label, copy), len(self._place_labels))
+        if place == len(self._place_labels):
+            self._place_labels.append(label)
+        return place
+
+    def transition(self, label: int, preset: Iterable[int], postset: Iterable[int]) -> int:
+        """The copy of `label` with this preset. The first postset given for it stays."""
+        transition = self._transitions.setdefault((label, multiset(preset)), len(self._postsets))
+        if transition == len(self._postsets):
+            self._postsets.append(multiset(postset))
+        return transition
+
+    def build(self, initial: Iterable[int]) -> Strategy:
+        game = self._game
+        transition_labels = tuple(label for label, _ in self._transitions)
+        taken = {*game.places, *game.transitions}
+        net = Net(
+            places=_copy_names([game.places[p] for p in self._place_labels], taken),
+            transitions=_copy_names([game.transitions[t] for t in transition_labels], taken),
+            presets=tuple(preset for _, preset in self._transitions),
+            postsets=tuple(self._postsets),
+            initial=multiset(initial),
+        )
+        return Strategy(game, net, tuple(self._place_labels), transition_labels)
+
+
+def _copy_names(originals: list[str], taken: set[str]) -> tuple[str, ...]:
+    """A sole copy keeps its original's id; several are numbered."""
+    totals = Counter(originals)
+    numbers: Counter[str] = Counter()
+    names = []
+    for original in originals:
+        name = original
+        if totals[original] > 1:
+            while name in taken:
+                numbers[original] += 1
+                name = f"{original}_{numbers[original]}"
+            taken.add(name)
+        names.append(name)
+    return tuple(names)

@@ -1,0 +1,41 @@
+"""Where a run spends its time, and how far it has come."""
+
+import time
+from collections.abc import Callable
+
+_REPORT_SECONDS = 0.2
+
+
+class Progress:
+    """Use as `with progress.phase("solve"):`. An inner phase pauses the outer one."""
+
+    def __init__(self, listener: Callable[[str], None] | None = None) -> None:
+        self.seconds: dict[str, float] = {}
+        self._listener = listener
+        self._stack: list[str] = []
+        self._since = self._reported = time.perf_counter()
+
+    def phase(self, name: str) -> "Progress":
+        self._book()
+        self._stack.append(name)
+        return self
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        self._book()
+        self._stack.pop()
+
+    def report(self, status: str) -> None:
+        """Say where the search stands. Calls in quick succession are dropped."""
+        if self._listener and time.perf_counter() - self._reported >= _REPORT_SECONDS:
+            self._reported = time.perf_counter()
+            self._listener(status)
+
+    def _book(self) -> None:
+        now = time.perf_counter()
+        if self._stack:
+            name = self._stack[-1]
+            self.seconds[name] = self.seconds.get(name, 0.0) + now - self._since
+        self._since = now

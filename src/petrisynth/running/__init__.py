@@ -1,0 +1,1 @@
+"""Running engines under limits, on one game or on many."""

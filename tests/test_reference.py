@@ -1,6 +1,7 @@
 """The reference implementations, on games whose answers are evident."""
 
 import pytest
+
 from reference.judge import KINDS, TooLarge, is_safe, play_shows, violations
 from reference.oracle import decide
 from reference.plain import PlainGame, PlainStrategy

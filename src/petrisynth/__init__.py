@@ -1,0 +1,26 @@
+"""Synthesis of distributed controllers from Petri games.
+
+The names below are the public API. Everything in the subpackages is internal.
+"""
+
+from petrisynth.api import check, load, save, solve
+from petrisynth.errors import InputError, InternalError
+from petrisynth.model.game import Game
+from petrisynth.model.result import CheckResult, Play, Result, Verdict, Violation
+from petrisynth.model.strategy import Strategy
+
+__all__ = [
+    "CheckResult",
+    "Game",
+    "InputError",
+    "InternalError",
+    "Play",
+    "Result",
+    "Strategy",
+    "Verdict",
+    "Violation",
+    "check",
+    "load",
+    "save",
+    "solve",
+]

@@ -63,7 +63,7 @@ class OccurrenceNet:
         start = self._narrowed(demands, member)
         if start is None:
             return
-        stack = [((member,), start)]
+        stack: list[tuple[tuple[int, ...], list[Demand]]] = [((member,), start)]
         while stack:
             chosen, remaining = stack.pop()
             if not remaining:

@@ -170,7 +170,9 @@ class Prefix(OccurrenceNet):
             if marked not in self._live:
                 self._live[marked] = self.game.live_places(marked) & marked
             live = self._live[marked]
-            places = [place for place in places if labels[place] in live]
+            # Two tokens on one place stay in view: they make the net unsafe.
+            if len(set(places)) == len(places):
+                places = [place for place in places if labels[place] in live]
         return multiset(places)
 
     def _rank(self, event: Event) -> tuple[list[int], list[int]]:

@@ -9,6 +9,7 @@ from petrisynth.encoding.decision_set import (
     ALLOWS,
     NO_SLOT,
     DecisionSet,
+    Feature,
     Firing,
     concerns_token,
     fresh,
@@ -98,7 +99,15 @@ class Board:
 
     @property
     def initial(self) -> DecisionSet:
-        return frozenset(f(s) for s in self.opening.puts if s != NO_SLOT for f in (occupied, fresh))
+        return frozenset(self.arrivals(self.opening))
+
+    def arrivals(self, firing: Firing) -> Iterator[Feature]:
+        """The features of the tokens that a firing produces."""
+        for slot in firing.puts:
+            if slot != NO_SLOT:
+                yield occupied(slot)
+                if self.place(slot) not in self.game.environment:
+                    yield fresh(slot)
 
     def moves(self, mcut: DecisionSet) -> Iterator[Firing]:
         """The firable instances in which the environment takes part."""

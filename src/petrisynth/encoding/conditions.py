@@ -57,14 +57,15 @@ def deadlock_avoidance(segment: Segment, when: int) -> None:
 
 
 def liveliness(segment: Segment) -> int:
-    """Something can fire, here or among the players that have retired."""
-    return segment.formula.any_of((segment.start.get(EXCUSED, FALSE), *segment.firable.values()))
+    """The system is still running, here or in a loop, or the environment can move."""
+    running = -segment.at_mcut, segment.rest.get(EXCUSED, FALSE)
+    return segment.formula.any_of((*running, *segment.firable.values()))
 
 
 def enabling(segment: Segment) -> dict[int, list[int]]:
     """For each transition that the end of the segment may enable, the conjunction that says so."""
     board, steps = segment.board, segment.steps
-    marked = {board.place(slot) for slot, literal in steps.occupied.items() if literal != FALSE}
+    marked = {board.place(slot) for slot in segment.present}
     touched = sorted({t for place in marked for t in board.net.consumers[place]})
     presets, inputs = board.net.presets, board.net.inputs
     return {t: steps.covering(inputs[t]) for t in touched if marked.issuperset(presets[t])}

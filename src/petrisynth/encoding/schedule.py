@@ -4,15 +4,15 @@ from petrisynth.encoding.board import Board
 from petrisynth.encoding.decision_set import ALLOWS, FRESH, Symbolic
 
 
-def schedule(board: Board, start: Symbolic, after_mcut: bool) -> list[int]:
+def schedule(board: Board, start: Symbolic) -> list[int]:
     """Every system transition that might fire, each after its causes unless they form a cycle.
 
     The order only decides how much fits into one segment; any order is sound.
     """
-    return _causal_order(board, _possible(board, start, after_mcut))
+    return _causal_order(board, _possible(board, start))
 
 
-def _possible(board: Board, start: Symbolic, after_mcut: bool) -> list[int]:
+def _possible(board: Board, start: Symbolic) -> list[int]:
     game, net = board.game, board.net
     excluded = game.environment_transitions | game.fatal_transitions
     committed = {(board.place(slot), t) for kind, slot, t in start if kind == ALLOWS}
@@ -28,10 +28,7 @@ def _possible(board: Board, start: Symbolic, after_mcut: bool) -> list[int]:
             renewed.extend(p for p, _ in net.outputs[transition] if p not in available)
             available.update(net.postsets[transition])
 
-    # At an mcut no system transition is firable, so after one each needs a new token.
-    if not after_mcut:
-        for transition in sorted({t for _, t in committed}):
-            consider(transition)
+    # The committed tokens can fire nothing on their own, so each firing needs a new token.
     for place in renewed:
         for transition in net.consumers[place]:
             consider(transition)

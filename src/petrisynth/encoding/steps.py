@@ -6,6 +6,7 @@ the size is linear in the arcs.
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from petrisynth.encoding.board import Board
@@ -39,8 +40,8 @@ class Pass:
         self.renewed = {slot: x for (kind, slot, _), x in start.items() if kind == FRESH}
         """The slot has had a new token, which no old commitment binds."""
         self.steps: dict[tuple[int, int], Step] = {}
-        self.crowded: dict[int, dict[int, int]] = {}
-        """For a transition and an output place: it was enabled at its turn but had no room."""
+        self.crowded: dict[tuple[int, int, int], int] = {}
+        """For a step and an output place: it was enabled at its turn but had no room."""
         self.bad_markings: list[list[int]] = [self.covering(bad) for bad in board.forbidden]
         """Conjunctions that say a bad marking is covered at some point of the pass."""
         self.arrivals: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -54,6 +55,7 @@ class Pass:
         arcs = self.board.net.inputs[transition]
         copies = min(len(self._candidates(place, transition)) // n for place, n in arcs)
         for copy in range(copies):
+            self._note_crowding(transition, copy)
             self._add_step(transition, copy)
 
     def _candidates(self, place: int, transition: int) -> list[int]:
@@ -69,7 +71,6 @@ class Pass:
         step = Step(transition, copy, len(self.steps), formula.variable(), {}, {})
         self.steps[transition, copy] = step
         formula.add(-step.fires, self.steps[transition, copy - 1].fires if copy else self.active)
-        self._note_crowding(transition)
         for place, count in board.net.inputs[transition]:
             self._take(step, place, count)
         for place, count in board.net.outputs[transition]:
@@ -92,9 +93,8 @@ class Pass:
             formula.add(-taken[count + 1])
         for slot, take in zip(slots, takes, strict=True):
             step.takes[slot] = take
-            committed = self.start.get(allows(slot, step.transition), FALSE)
             formula.add(-take, self.occupied[slot])
-            formula.add(-take, self.renewed.get(slot, FALSE), committed)
+            formula.add(-take, *self._consent([slot], step.transition))
             self.occupied[slot] = formula.both(self.occupied[slot], -take)
 
     def _put(self, step: Step, place: int, count: int) -> None:
@@ -117,22 +117,18 @@ class Pass:
                 step.puts[slot] = put
                 self.arrivals[slot].append((step.position, put))
                 self.occupied[slot] = formula.either(full, put)
-                self.renewed[slot] = formula.either(self.renewed.get(slot, FALSE), put)
+                if place not in self.board.game.environment:
+                    self.renewed[slot] = formula.either(self.renewed.get(slot, FALSE), put)
 
-    def _note_crowding(self, transition: int) -> None:
+    def _note_crowding(self, transition: int, copy: int) -> None:
         board, net = self.board, self.board.net
-        crowded = {}
         for place, count in net.outputs[transition]:
             capacity = board.capacities[place]
             gain = count - net.presets[transition].count(place)
-            if capacity and gain > 0:
-                full = self.holds(place, capacity - gain + 1)
-                if full != FALSE:
-                    crowded[place] = self.formula.all_of(
-                        (full, *self.covering(net.inputs[transition]))
-                    )
-        if crowded:
-            self.crowded[transition] = crowded
+            if capacity and gain > 0 and (full := self.holds(place, capacity - gain + 1)) != FALSE:
+                crowded = self.formula.all_of((full, *self.covering(net.inputs[transition])))
+                if crowded != FALSE:
+                    self.crowded[transition, copy, place] = crowded
 
     def holds(self, place: int, count: int) -> int:
         """The place has at least `count` tokens at the end of the pass so far."""
@@ -145,10 +141,32 @@ class Pass:
     def covering(self, part: Weights) -> list[int]:
         return [self.holds(place, count) for place, count in part]
 
-    def came_late(self, slot: int, transition: int) -> int:
-        """The slot was filled too late for the transition's turn. Ask only after the last step."""
+    def unfinished(self, transition: int) -> int:
+        """Implies that the transition could fire after the last step, with a token that came late.
+
+        A system that fires what it can at each turn has no other reason for a further pass.
+        """
+        formula, board = self.formula, self.board
+        arcs = board.net.inputs[transition]
+        late = [self._came_late(s, transition) for place, _ in arcs for s in board.slots[place]]
+        if all(literal == FALSE for literal in late):
+            return FALSE
+        unfinished = formula.variable()
+        formula.add(-unfinished, *late)
+        for place, count in arcs:
+            formula.add(-unfinished, self.holds(place, count))
+            formula.add(-unfinished, *self._consent(board.slots[place], transition))
+        return unfinished
+
+    def _consent(self, slots: Iterable[int], transition: int) -> Iterator[int]:
+        """A disjunction: the token in one of the slots is new or allows the transition."""
+        for slot in slots:
+            yield self.renewed.get(slot, FALSE)
+            yield self.start.get(allows(slot, transition), FALSE)
+
+    def _came_late(self, slot: int, transition: int) -> int:
         arrivals = self.arrivals.get(slot, [])
-        late = len(arrivals) - bisect_left(arrivals, (self._turns.get(transition, 0),))
+        late = len(arrivals) - bisect_left(arrivals, (self._turns[transition],))
         since = self._arrived_since.setdefault(slot, [FALSE])
         while len(since) <= late:
             since.append(self.formula.either(since[-1], arrivals[-len(since)][1]))

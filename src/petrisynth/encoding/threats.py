@@ -9,9 +9,9 @@ Lemmas, learnt from failed candidates, say when a segment must hand on such a pr
 from collections import defaultdict
 from dataclasses import dataclass
 
+from petrisynth.encoding.board import Board
 from petrisynth.encoding.decision_set import (
     CONTINUE,
-    NO_SLOT,
     RETIRE,
     DecisionSet,
     Edge,
@@ -19,7 +19,6 @@ from petrisynth.encoding.decision_set import (
     Symbolic,
     allows,
     concerns_token,
-    fresh,
     occupied,
     threatened,
 )
@@ -78,18 +77,18 @@ class Threats:
             for feature, literal in segment.rest.items()
             if (feature[1] not in gone if concerns_token(feature) else _is_flag(feature))
         }
-        state.update((f(s), TRUE) for s in edge.puts if s != NO_SLOT for f in (occupied, fresh))
+        state.update(dict.fromkeys(segment.board.arrivals(edge), TRUE))
         for after, before in self.inherited.get(edge, {}).items():
             if threatened(before) in segment.rest:
                 state[threatened(after)] = segment.rest[threatened(before)]
         return state
 
-    def successor(self, run: Run, edge: Edge) -> DecisionSet:
+    def successor(self, board: Board, run: Run, edge: Edge) -> DecisionSet:
         if edge in (CONTINUE, RETIRE):
             return run.rest if edge == CONTINUE else run.retired
         takes, inherited = edge.takes, self.inherited.get(edge, {})
         state = [f for f in run.rest if (f[1] not in takes if concerns_token(f) else _is_flag(f))]
-        state += (f(s) for s in edge.puts if s != NO_SLOT for f in (occupied, fresh))
+        state += board.arrivals(edge)
         state += (threatened(a) for a, b in inherited.items() if threatened(b) in run.rest)
         return frozenset(state)
 
@@ -113,7 +112,7 @@ def _add_lemma(segment: Segment, lemma: Lemma) -> None:
         facts.append(segment.start[threatened(lemma.premise)])
     for flow in lemma.flows:
         facts += _flow(segment, flow)
-    facts += (segment.end.get(allows(*choice), FALSE) for choice in lemma.allowed)
+    facts += (segment.rest.get(allows(*choice), FALSE) for choice in lemma.allowed)
     for slot, leaves in lemma.retires:
         facts.append((segment.retired if leaves else segment.rest).get(occupied(slot), FALSE))
     if FALSE in facts:
@@ -137,7 +136,7 @@ def _flow(segment: Segment, flow: Flow) -> list[int]:
     else:
         first, arrives = steps[flow.source].position, steps[flow.source].puts.get(slot, FALSE)
     if flow.target is None:
-        last, stays = len(steps), segment.end.get(occupied(slot), FALSE)
+        last, stays = len(steps), segment.present.get(slot, FALSE)
     else:
         last, stays = steps[flow.target].position, steps[flow.target].takes.get(slot, FALSE)
     if first >= last:

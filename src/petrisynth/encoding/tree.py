@@ -28,6 +28,8 @@ from petrisynth.logic.formula import FALSE, TRUE, Formula
 @dataclass(eq=False)
 class Branch:
     segment: Segment
+    needed: int
+    """The strategy uses this branch, so the bound applies to it."""
     parent: "Branch | None" = None
     edge: Edge | None = None
     played: int = TRUE
@@ -45,14 +47,16 @@ class Tree:
         self.formula, self.board, self.threats = formula, board, threats
         self.roomy = formula.variable()
         """The assumption that no place overflows."""
-        self._epoch = formula.variable()
+        self.epoch = formula.variable()
         """Guards the clauses that a new threat would outdate."""
         self._links: set[object] = set()
         self.branches: list[Branch] = []
-        self.root = self._plant(dict.fromkeys(sorted(board.initial), TRUE), TRUE, True)
+        self.root = self._plant(dict.fromkeys(sorted(board.initial), TRUE), TRUE)
 
-    def _plant(self, start: Symbolic, active: int, after_mcut: bool) -> Branch:
-        branch = Branch(Segment(self.formula, self.board, start, active, after_mcut))
+    def _plant(self, start: Symbolic, active: int) -> Branch:
+        needed = self.formula.variable() if self.branches else TRUE
+        self.formula.add(-needed, active)
+        branch = Branch(Segment(self.formula, self.board, start, active), needed)
         require_winning(branch.segment)
         self.formula.add(-self.roomy, -branch.segment.overflows)
         self.threats.teach(branch.segment, branch.lemmas)
@@ -60,13 +64,12 @@ class Tree:
         return branch
 
     def grow(self, parent: Branch, edge: Edge) -> None:
-        is_move = edge not in (CONTINUE, RETIRE)
-        played = self.formula.variable() if is_move else TRUE
+        played = TRUE if edge in (CONTINUE, RETIRE) else self.formula.variable()
         active = self.formula.all_of((played, parent.segment.active, *parent.segment.guard(edge)))
         start = self.threats.symbolic_successor(parent.segment, edge)
-        child = parent.children[edge] = self._plant(start, active, after_mcut=is_move)
+        child = parent.children[edge] = self._plant(start, active)
         child.parent, child.edge, child.played = parent, edge, played
-        self._answer(parent, edge, active)
+        self._answer(parent, edge, child.needed)
 
     def link(
         self, parent: Branch, edge: Edge, reached: DecisionSet, target: Branch, start: DecisionSet
@@ -77,7 +80,7 @@ class Tree:
             return False
         self._links.add((parent, edge, target, markings))
         formula, link = self.formula, self.formula.variable()
-        for literal in (self._epoch, target.segment.active, *parent.segment.guard(edge)):
+        for literal in (self.epoch, target.needed, *parent.segment.guard(edge)):
             formula.add(-link, literal)
         source, goal = self.threats.symbolic_successor(parent.segment, edge), target.segment.start
         # With both markings fixed, so is the set of tokens that still matter.
@@ -105,16 +108,16 @@ class Tree:
         A player who can finish the turn can finish it without going round in a circle.
         """
         formula, end, start = self.formula, branch.segment.rest, earlier.segment.start
-        differences = []
+        differences: list[int] = []
         for feature in end | start:
             a, b = end.get(feature, FALSE), start.get(feature, FALSE)
             differences += (formula.both(a, -b), formula.both(-a, b))
-        formula.add(-self._epoch, -branch.segment.active, -branch.segment.continues, *differences)
+        formula.add(-self.epoch, -branch.segment.active, -branch.segment.continues, *differences)
 
     def learn_threats(self) -> None:
         """Bring every branch up to date with the lemmas. Parents come before their children."""
-        self.formula.add(-self._epoch)
-        self._epoch = self.formula.variable()
+        self.formula.add(-self.epoch)
+        self.epoch = self.formula.variable()
         self._links.clear()
         for branch in self.branches:
             if branch.parent and branch.edge:
@@ -124,7 +127,7 @@ class Tree:
 
     def rules(self) -> list[int]:
         """The assumptions under which the clauses describe the game, without a bound."""
-        return [self._epoch, *(branch.played for branch in self.branches if branch.played != TRUE)]
+        return [self.epoch, *(branch.played for branch in self.branches if branch.played != TRUE)]
 
     def bound(self) -> list[int]:
         """The assumptions that confine the strategy to the branches that there are."""
@@ -133,14 +136,14 @@ class Tree:
     def _close(self, branch: Branch) -> int:
         formula, segment = self.formula, branch.segment
         branch.closed = formula.variable()
-        unless = (-branch.closed, -segment.active)
+        unless = (-branch.closed, -branch.needed)
         formula.add(*unless, -segment.continues, *branch.answers.get(CONTINUE, ()))
         formula.add(*unless, -segment.retiring, *branch.answers.get(RETIRE, ()))
         answers: dict[tuple[int, int], list[int]] = {}
         for edge, literals in branch.answers.items():
             for slot in edge.takes:
                 answers.setdefault((edge.transition, slot), []).extend(literals)
-        for transition in self.board.game.environment_transitions.intersection(segment.firable):
+        for transition in segment.firable:
             # Where a transition can have several instances, each willing token needs its answer.
             willing = list(segment.willing[transition].items())
             for slot, allowed in willing if transition in segment.surplus else willing[:1]:

@@ -9,7 +9,7 @@ from petrisynth.encoding.threats import Threats
 from petrisynth.encoding.tree import Branch, Tree
 from petrisynth.engines import mcut
 from petrisynth.engines.task import Task
-from petrisynth.logic.formula import Model
+from petrisynth.logic.formula import Formula, Model
 from petrisynth.model.result import Result, Verdict
 from petrisynth.strategies.plan import Node
 
@@ -18,7 +18,10 @@ _CONFLICTS_PER_BOUND = 1_000
 
 
 def solve_bounded(task: Task) -> Result:
-    return mcut.on_growing_boards(task, lambda *setting: BoundedSearch(task, *setting).run())
+    def search(board: Board, threats: Threats) -> Result:
+        return BoundedSearch(task, board, threats, task.formula()).search()
+
+    return mcut.on_growing_boards(task, search)
 
 
 @dataclass
@@ -34,9 +37,8 @@ class Reading:
 
 
 class BoundedSearch:
-    def __init__(self, task: Task, board: Board, threats: Threats) -> None:
-        self.task, self.board, self.threats = task, board, threats
-        self.formula = task.formula()
+    def __init__(self, task: Task, board: Board, threats: Threats, formula: Formula) -> None:
+        self.task, self.board, self.threats, self.formula = task, board, threats, formula
         self.tree = Tree(self.formula, board, threats)
 
     @property
@@ -47,7 +49,7 @@ class BoundedSearch:
     def at_limit(self) -> bool:
         return self.task.max_bound is not None and self.size >= self.task.max_bound
 
-    def run(self) -> Result:
+    def search(self) -> Result:
         while True:
             self.task.progress.report(f"bound {self.size:,}")
             if not self._solve():
@@ -115,8 +117,7 @@ class BoundedSearch:
             owner = None if edge == CONTINUE and LOOPING not in state else reading.owners.get(live)
             if owner:
                 reading.nodes[branch].children[edge] = reading.nodes[owner]
-                if edge not in branch.children:
-                    changed |= self.tree.link(branch, edge, state, owner, reading.starts[owner])
+                changed |= self.tree.link(branch, edge, state, owner, reading.starts[owner])
                 continue
             complete = False
             if live not in growing and not self.at_limit:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from itertools import islice
+from typing import TypeVar
 
 from petrisynth.analysis.witnesses import pumping_witness, two_environments_witness
 from petrisynth.checker.judge import Failure, Judge
@@ -18,7 +19,6 @@ from petrisynth.encoding.segment import Run
 from petrisynth.encoding.threats import Threats
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.errors import InternalError
-from petrisynth.model.result import Result
 from petrisynth.model.strategy import Strategy
 from petrisynth.strategies.extraction import Extraction, extract
 from petrisynth.strategies.hidden import hidden_violations, learn
@@ -26,12 +26,14 @@ from petrisynth.strategies.history import History
 from petrisynth.strategies.plan import Node
 from petrisynth.strategies.unwinding import unwind
 
+Answer = TypeVar("Answer")
+
 # An unbounded net is often decided with a few slots more; after these tries it is given up.
 _WIDENINGS_WHEN_UNBOUNDED = 4
 _LESSONS_PER_FAILURE = 16
 
 
-def on_growing_boards(task: Task, search: Callable[[Board, Threats], Result]) -> Result:
+def on_growing_boards(task: Task, search: Callable[[Board, Threats], Answer]) -> Answer:
     """Run a search, and again with more slots whenever a place turns out to be too small."""
     game, threats = task.game, Threats()
     if game.environment_tokens(game.net.initial) > 1:
@@ -68,7 +70,7 @@ def successors(
             raise GaveUpError(two_environments_witness(game, [*sequence(), edge.transition]))
     if run.retired:
         edges.append(RETIRE)
-    return {edge: threats.successor(run, edge) for edge in edges}
+    return {edge: threats.successor(board, run, edge) for edge in edges}
 
 
 def fired(edge: Edge | None, runs: Iterable[Run]) -> list[int]:
@@ -112,7 +114,7 @@ def _learn_from(
 ) -> None:
     transitions = (judge.prefix.events[index].transition for index in failure.events)
     moves = [extraction.moves[t][1] for t in transitions if t in extraction.moves]
-    # Each round of a loop fires all that is firable, so this many pass the end of the play.
+    # Each round of a loop moves every token that ever moves, so this many outlast the play.
     history = History(board, plan, moves, rounds=len(failure.events) + 3)
     known = len(threats)
     for hidden in islice(hidden_violations(history), _LESSONS_PER_FAILURE):

@@ -55,13 +55,9 @@ def _wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Every format starts with an ASCII character, so zero bytes betray an unmarked encoding.
-    zeros = tuple(byte == 0 for byte in data[:4])
-    return {
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-    }.get(zeros)
+    shape = "".join("x" if byte else "0" for byte in data[:4])
+    shapes = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
+    return shapes.get(shape)
 
 
 def _decode_narrow(data: bytes, declared: str | None) -> str:

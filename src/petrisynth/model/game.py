@@ -73,10 +73,10 @@ class Game:
     def live_places(self, marked: Iterable[int]) -> set[int]:
         """The places on which a token can still matter once exactly `marked` hold tokens.
 
-        A token anywhere else is in no bad marking, helps to enable no transition and gets no
-        company on its place, whatever is played. So the future is the same without it.
+        A token anywhere else is neither bad nor part of a bad marking, helps to enable no
+        transition and gets no company on its place. So the future is the same without it.
         """
-        live = set(self.watched_places)
+        live = {*self.bad_places, *self.watched_places}
         presets, postsets = self.net.presets, self.net.postsets
         for transition in self.net.closure(marked):
             live.update(presets[transition], postsets[transition])

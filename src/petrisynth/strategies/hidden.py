@@ -15,10 +15,8 @@ class Hidden:
     """Concurrent tokens that lose together, with the transitions that each must allow for it."""
 
     tokens: dict[Token, tuple[int, ...]]
-    violation: Violation | None
-    detail: str = ""
-    split: Stage | None = None
-    """Set in place of a violation if an instance joins tokens that this stage has set apart."""
+    violation: Violation
+    detail: str
 
 
 def hidden_violations(history: History) -> Iterator[Hidden]:
@@ -29,9 +27,7 @@ def hidden_violations(history: History) -> Iterator[Hidden]:
             yield Hidden(dict.fromkeys(tokens, ()), Violation.BAD_MARKING, detail)
     for transition in sorted({t for token in history.tokens for t in token.commitment or ()}):
         for instance in history.cosets(game.net.presets[transition], allowing=transition):
-            if hidden := _race(history, transition, instance) or _across_split(
-                history, transition, instance
-            ):
+            if hidden := _race(history, transition, instance):
                 yield hidden
 
 
@@ -47,27 +43,6 @@ def _race(history: History, transition: int, instance: tuple[Token, ...]) -> Hid
             tokens = _allowing(history, (transition, instance), (other, tuple(rival.preset)))
             detail = phrases.race(game, other, transition, shared.place)
             return Hidden(tokens, Violation.NONDETERMINISM, detail)
-    return None
-
-
-def _across_split(history: History, transition: int, instance: tuple[Token, ...]) -> Hidden | None:
-    """Players that truly loop for ever have no instance in common with the others."""
-    for loop in history.stages:
-        if loop.edge != RETIRE or loop.parent is None:
-            continue
-        split, inside, outside = loop.parent, 0, 0
-        for token in instance:
-            later = token.stage.lineage()
-            if split.end.get(token.slot) is token:
-                retired = occupied(token.slot) in split.node.run.retired
-            elif split in later[:-1]:
-                retired = loop in later
-            else:
-                break
-            inside, outside = inside + retired, outside + (not retired)
-        else:
-            if inside and outside:
-                return Hidden(_allowing(history, (transition, instance)), None, split=split)
     return None
 
 
@@ -91,10 +66,9 @@ class _Lesson:
     def __init__(self, history: History, hidden: Hidden, threats: Threats) -> None:
         self.history, self.hidden, self.threats = history, hidden, threats
         self.past = history.events_in(history.past(hidden.tokens))
-        split = hidden.split
         self.sites = {
-            token: split if split and split.end.get(token.slot) is token else token.stage
-            for token in hidden.tokens
+            token: (token.committed_at if needs else None) or token.stage
+            for token, needs in hidden.tokens.items()
         }
         """The stage at which each token of the pattern is ticked off."""
         self.ahead: dict[Stage, list[Token]] = {}
@@ -106,7 +80,7 @@ class _Lesson:
     def run(self) -> None:
         # Until a stage has seen part of the pattern there is nothing to remember.
         whole = [s for s, tokens in self.ahead.items() if len(tokens) == len(self.sites)]
-        pending: list[tuple[Stage, int | None]] = [(self.hidden.split or whole[-1], None)]
+        pending: list[tuple[Stage, int | None]] = [(whole[-1], None)]
         for stage, premise in pending:
             promises: dict[bool, int] = {}
             handed_on: list[Token] = []
@@ -140,19 +114,14 @@ class _Lesson:
         ticked = [token for token, site in self.sites.items() if site is stage]
         staying = [token for token in ticked if stage.end.get(token.slot) is token]
         flows = {self.flow(stage, token) for token in (*ticked, *handed_on)}
-        # At a split all that matters is what stands at its end, not how it got there.
-        if stage is self.hidden.split:
-            flows = set()
-        else:
-            inner = (e for e in self.past if e.stage is stage and e is not stage.move)
-            flows.update(self.flow(stage, token) for event in inner for token in event.preset)
-        parted = [*handed_on, *staying] if stage is self.hidden.split else handed_on
+        inner = (e for e in self.past if e.stage is stage and e is not stage.move)
+        flows.update(self.flow(stage, token) for event in inner for token in event.preset)
         retired = stage.node.run.retired
         return Lemma(
             premise=premise,
             flows=frozenset(flows),
             allowed=frozenset((t.slot, x) for t in staying for x in self.hidden.tokens[t]),
-            retires=frozenset((t.slot, occupied(t.slot) in retired) for t in parted),
+            retires=frozenset((t.slot, occupied(t.slot) in retired) for t in handed_on),
             for_rest=promises.get(False),
             for_retired=promises.get(True),
         )

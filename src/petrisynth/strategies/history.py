@@ -1,5 +1,6 @@
 """One play of a plan, written out as a causal net, in which every order of it can be seen."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -24,10 +25,11 @@ class Token:
     slot: int
     producer: "Event | None"
     stage: "Stage"
-    """Where it commits: the stage that produces it, or that follows the move that does."""
+    """The stage that produces it, or that follows the move that does."""
     consumer: "Event | None" = None
     commitment: frozenset[int] | None = None
     """None until it has committed. The environment's tokens never do."""
+    committed_at: "Stage | None" = None
 
 
 @dataclass(eq=False)
@@ -80,10 +82,11 @@ class History:
             stage = self._follow(stage, edge)
 
     def _loop(self, stage: Stage, rounds: int) -> None:
-        for edge in [RETIRE] + [CONTINUE] * rounds:
-            if edge not in stage.node.children:
-                return
-            stage = self._follow(stage, edge)
+        visits: Counter[Node] = Counter()
+        edge = RETIRE
+        while edge in stage.node.children and visits[stage.node] < rounds:
+            stage, edge = self._follow(stage, edge), CONTINUE
+            visits[stage.node] += 1
             self._play(stage)
 
     def _follow(self, parent: Stage, edge: Edge) -> Stage:
@@ -101,13 +104,15 @@ class History:
         stage.end = dict(stage.start)
         for firing in node.run.firings:
             self._fire(firing, stage, stage.end)
-        chosen = commitments(node.run.rest | node.run.retired)
-        for slot, token in stage.end.items():
-            self._commit(token, chosen.get(slot, frozenset()))
+        if not node.run.continues:
+            chosen = commitments(node.run.rest)
+            for slot, token in stage.end.items():
+                if occupied(slot) in node.run.rest:
+                    self._commit(token, chosen.get(slot, frozenset()), stage)
 
-    def _commit(self, token: Token, commitment: frozenset[int]) -> None:
+    def _commit(self, token: Token, commitment: frozenset[int], stage: Stage) -> None:
         if token.commitment is None and token.place not in self.board.game.environment:
-            token.commitment = commitment
+            token.commitment, token.committed_at = commitment, stage
 
     def _fire(self, firing: Firing, stage: Stage, tokens: dict[int, Token]) -> Event:
         preset = [tokens.pop(slot) for slot in firing.takes]
@@ -115,7 +120,7 @@ class History:
         self.events.append(event := Event(firing, len(self.events), preset, stage, past))
         for token in preset:
             token.consumer = event
-            self._commit(token, frozenset([firing.transition]))
+            self._commit(token, frozenset([firing.transition]), stage)
         self._produce(self.board.net.postsets[firing.transition], firing, event, stage, tokens)
         return event
 

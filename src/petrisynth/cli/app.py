@@ -1,0 +1,133 @@
+"""The commands and their flags. Each imports its work only when it runs, to start quickly."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from petrisynth.cli.terminal import Exit, complain, status
+from petrisynth.errors import InputError
+from petrisynth.logic.backend import SOLVERS
+from petrisynth.running.settings import ENGINES, Settings
+
+app = typer.Typer(
+    help="Synthesize distributed controllers from Petri games.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+GameFile = Annotated[str, typer.Argument(metavar="GAME", help="A game file, or - for stdin.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
+Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"petrisynth {version('petrisynth')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def solve(
+    paths: Annotated[
+        list[str], typer.Argument(metavar="PATH...", help="Files, directories, or - for stdin.")
+    ],
+    engine: Annotated[
+        str, typer.Option(metavar="|".join(ENGINES), help="auto takes the first sound answer.")
+    ] = "auto",
+    solver: Annotated[
+        str, typer.Option(metavar="|".join(SOLVERS), help="The solver that does the search.")
+    ] = "cadical",
+    max_bound: Annotated[
+        int | None, typer.Option(metavar="N", help="Give up on strategies beyond this bound.")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Time limit for each game.")
+    ] = None,
+    memory: Annotated[
+        float | None, typer.Option(metavar="MB", help="Memory limit for each game.")
+    ] = None,
+    strategy: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the strategy net of one game.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write each game's files below DIR.")
+    ] = None,
+    jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Games to solve at once.")] = 1,
+    expect: Annotated[
+        str | None, typer.Option(metavar="FILE.tsv", help="Compare with known verdicts.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Decide games, and find a strategy or the plays that defeat every strategy."""
+    from petrisynth.cli.solving import Request, solve_paths
+
+    settings = Settings(engine, solver, max_bound, timeout, memory)
+    raise typer.Exit(solve_paths(Request(paths, settings, as_json, jobs, strategy, out, expect)))
+
+
+@app.command()
+def check(
+    game: GameFile,
+    strategy: Annotated[str, typer.Argument(metavar="STRATEGY", help="A labelled net.")],
+    as_json: AsJson = False,
+) -> None:
+    """Judge a strategy net from any source; on failure print a losing play."""
+    from petrisynth.cli.commands import check_strategy
+
+    raise typer.Exit(check_strategy(game, strategy, as_json))
+
+
+@app.command()
+def encode(
+    game: GameFile,
+    bound: Annotated[int, typer.Option(metavar="N", min=1, help="The most segments to encode.")],
+    output: Output,
+) -> None:
+    """Write the bounded encoding as .cnf (DIMACS) or .smt2, with variable names."""
+    from petrisynth.cli.commands import write_encoding
+
+    write_encoding(game, bound, output)
+
+
+def main() -> None:
+    # Unwinding on SIGTERM stops the worker processes, as it does on Ctrl-C.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="petrisynth")
+    except InputError as error:
+        complain("error", str(error))
+        sys.exit(Exit.BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(Exit.INTERRUPTED)
+    except Exception as error:
+        # PySAT reports a Ctrl-C that arrives inside a solver as an error of its own.
+        if "keyboard interrupt" in str(error).lower():
+            sys.exit(Exit.INTERRUPTED)
+        if os.environ.get("PETRISYNTH_DEBUG"):
+            raise
+        complain("internal error", f"{error} ({type(error).__name__})")
+        sys.exit(Exit.INTERNAL)
+    finally:
+        status("")

@@ -1,0 +1,47 @@
+"""The commands other than `solve`."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from petrisynth import api
+from petrisynth.cli.narration import describe_plays
+from petrisynth.cli.terminal import Exit, complain, say, say_json
+from petrisynth.errors import InputError
+from petrisynth.formats.files import refuse_overwriting, write_atomically
+from petrisynth.model.game import Game
+from petrisynth.running.records import check_record
+
+
+def check_strategy(game_file: str, strategy_file: str, as_json: bool) -> Exit:
+    game = load_game(game_file)
+    result = api.check(game, strategy_file)
+    if as_json:
+        say_json(check_record(result))
+    else:
+        say("WINNING" if result.winning else "LOSING", *describe_plays(game, result.plays))
+    return Exit.OK if result.winning else Exit.LOSES
+
+
+def write_encoding(game_file: str, bound: int, output: Path) -> None:
+    from petrisynth.engines.export import WRITERS, bounded_encoding
+    from petrisynth.engines.task import GaveUpError
+
+    suffix = output_suffix(output, WRITERS, [game_file])
+    game = load_game(game_file)
+    try:
+        write_atomically(output, bounded_encoding(game, bound, suffix))
+    except GaveUpError as error:
+        raise InputError(f"{game_file}: the bounded encoding does not apply: {error}") from None
+
+
+def load_game(file: str) -> Game:
+    game = api.load(file)
+    complain("warning", *game.warnings)
+    return game
+
+
+def output_suffix(output: Path, known: Collection[str], inputs: list[str]) -> str:
+    refuse_overwriting(output, inputs)
+    if output.suffix.lower() not in known:
+        raise InputError(f"{output}: the name must end in one of {', '.join(known)}")
+    return output.suffix.lower()

@@ -1,0 +1,69 @@
+"""Printing. Names come from files, so nothing in them may steer the terminal."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+
+from petrisynth.running.records import Record
+
+
+class Exit(IntEnum):
+    OK = 0
+    LOSES = 1
+    BAD_INPUT = 2
+    UNKNOWN = 3
+    INTERNAL = 4
+    INTERRUPTED = 130
+
+
+def worst(statuses: Iterable[Exit]) -> Exit:
+    order = Exit.OK, Exit.UNKNOWN, Exit.BAD_INPUT, Exit.LOSES, Exit.INTERNAL
+    return max(statuses, key=order.index, default=Exit.OK)
+
+
+def printable(text: str) -> str:
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def say(*lines: str) -> None:
+    status("")
+    print("\n".join(map(printable, lines)), flush=True)
+
+
+def say_json(record: Record) -> None:
+    say(json.dumps(record))
+
+
+def complain(kind: str, *messages: str) -> None:
+    status("")
+    for message in messages:
+        print(f"{kind}: {printable(message)}", file=sys.stderr, flush=True)
+
+
+class _StatusLine:
+    """One line at the bottom of a terminal, rewritten in place. Files never see it."""
+
+    def __init__(self) -> None:
+        self._shown = ""
+
+    def __call__(self, text: str) -> None:
+        if text != self._shown and sys.stderr.isatty():
+            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            sys.stderr.write("\r\x1b[K" + printable(text)[: width - 1])
+            sys.stderr.flush()
+            self._shown = text
+
+
+status = _StatusLine()
+
+
+def table(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        indent + "  ".join(cell.ljust(n) for cell, n in zip(row, widths, strict=True)).rstrip()
+        for row in rows
+    ]

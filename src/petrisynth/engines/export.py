@@ -1,0 +1,31 @@
+"""The bounded engine's formula at a given bound, as text for other solvers."""
+
+from petrisynth.encoding.board import Board
+from petrisynth.encoding.names import branch_descriptions, variable_names
+from petrisynth.encoding.threats import Threats
+from petrisynth.engines import mcut
+from petrisynth.engines.bounded import BoundedSearch
+from petrisynth.engines.task import Task
+from petrisynth.logic.backend import open_backend
+from petrisynth.logic.export import Recorder, dimacs, smtlib
+from petrisynth.logic.formula import Formula
+from petrisynth.model.game import Game
+
+WRITERS = {".cnf": dimacs, ".smt2": smtlib}
+
+
+def bounded_encoding(game: Game, bound: int, suffix: str) -> str:
+    """Let the tree grow to at most `bound` segments; then its assumptions become unit clauses."""
+    task = Task(game, max_bound=bound)
+
+    def search(board: Board, threats: Threats) -> str:
+        recorder = Recorder(open_backend(task.solver))
+        engine = BoundedSearch(task, board, threats, Formula(recorder))
+        engine.search()
+        tree = engine.tree
+        units = [[literal] for literal in tree.rules() + tree.bound()]
+        header = [f"petrisynth: bounded encoding of '{game.name}' with bound {bound}"]
+        header += branch_descriptions(tree)
+        return WRITERS[suffix]([*recorder.clauses, *units], variable_names(tree), header)
+
+    return mcut.on_growing_boards(task, search)

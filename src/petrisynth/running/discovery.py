@@ -1,0 +1,55 @@
+"""Finds the games that a list of paths stands for."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+from petrisynth.errors import InputError
+from petrisynth.formats.files import STANDARD_INPUT
+from petrisynth.formats.reading import GAME_SUFFIXES
+
+# What petrisynth itself writes next to games is no game.
+_OWN_OUTPUT = (".strategy.apt", ".controller.apt")
+
+
+@dataclass(frozen=True)
+class Entry:
+    file: str
+    relative: PurePath
+    """The path below the directory that was searched, or else the file's name."""
+
+
+def find_games(paths: list[str]) -> list[Entry]:
+    entries: dict[str, Entry] = {}
+    for path in paths:
+        if path == STANDARD_INPUT:
+            entries[path] = Entry(path, PurePath("stdin"))
+            continue
+        found = _search(path) if os.path.isdir(path) else [Entry(path, PurePath(Path(path).name))]
+        for entry in found:
+            entries.setdefault(os.path.abspath(entry.file), entry)
+    return list(entries.values())
+
+
+def _search(directory: str) -> list[Entry]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: cannot search the directory: {error.strerror}")
+
+    files: list[str] = []
+    for folder, subfolders, names in os.walk(directory, onerror=refuse):
+        subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+        files += (os.path.join(folder, name) for name in names if _is_game(name))
+    if not files:
+        raise InputError(f"{directory}: the directory has no {' or '.join(GAME_SUFFIXES)} files")
+    files.sort(key=_natural_order)
+    return [Entry(file, PurePath(os.path.relpath(file, directory))) for file in files]
+
+
+def _is_game(name: str) -> bool:
+    name = name.lower()
+    return name.endswith(GAME_SUFFIXES) and not (name.startswith(".") or name.endswith(_OWN_OUTPUT))
+
+
+def _natural_order(file: str) -> list[str]:
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", file)]

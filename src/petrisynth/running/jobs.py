@@ -1,0 +1,62 @@
+"""One game from file content to result, wherever that runs. It touches no file."""
+
+import time
+from dataclasses import dataclass, field, replace
+
+from petrisynth.errors import InputError, InternalError
+from petrisynth.formats.apt_writer import format_apt
+from petrisynth.formats.games import to_game
+from petrisynth.formats.reading import parse_document
+from petrisynth.formats.strategies import from_strategy
+from petrisynth.model.game import Game
+from petrisynth.model.result import Result
+from petrisynth.running.portfolio import Listener, decide
+from petrisynth.running.records import Record, error_record, result_record
+from petrisynth.running.settings import Settings
+
+STRATEGY_SUFFIX = ".strategy.apt"
+
+
+@dataclass(frozen=True)
+class Job:
+    file: str
+    data: bytes
+    settings: Settings
+    wants_strategy: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    record: Record
+    warnings: tuple[str, ...] = ()
+    files: dict[str, str] = field(default_factory=dict)
+    """What to write for this game, by the ending of the file's name."""
+
+
+def solve_job(job: Job, listener: Listener | None = None) -> tuple[Game, Result]:
+    started = time.perf_counter()
+    game = to_game(parse_document(job.data, job.file))
+    reading = time.perf_counter() - started
+    result = decide(game, job.settings, listener)
+    phases = {"read": reading, **result.phases}
+    return game, replace(result, seconds=result.seconds + reading, phases=phases)
+
+
+def outcome_of(job: Job, game: Game, result: Result) -> Outcome:
+    files = {}
+    if result.strategy and job.wants_strategy:
+        files[STRATEGY_SUFFIX] = format_apt(from_strategy(result.strategy))
+    return Outcome(result_record(job.file, result), game.warnings, files)
+
+
+def run_job(job: Job) -> Outcome:
+    try:
+        return outcome_of(job, *solve_job(job))
+    except (InputError, InternalError) as error:
+        return failed(job.file, error)
+
+
+def failed(file: str, error: InputError | InternalError) -> Outcome:
+    if isinstance(error, InputError):
+        return Outcome(error_record(file, str(error)))
+    return Outcome(error_record(file, f"{file}: internal error: {error}", internal=True))

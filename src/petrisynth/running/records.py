@@ -1,0 +1,50 @@
+"""Results as the JSON objects that scripts read."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from petrisynth.model.result import CheckResult, Play, Result
+
+SCHEMA = 1
+ERROR = "error"
+
+Record = dict[str, Any]
+
+
+def result_record(file: str, result: Result) -> Record:
+    strategy = result.strategy and {
+        "places": len(result.strategy.net.places),
+        "transitions": len(result.strategy.net.transitions),
+        "minimal": False,
+    }
+    record = {
+        "schema": SCHEMA,
+        "file": file,
+        "verdict": result.verdict.value,
+        "engine": result.engine,
+        "reason": result.reason,
+        "seconds": round(result.seconds, 3),
+        "bound": result.bound,
+        "strategy": strategy,
+        "plays": _plays(result.plays) or None,
+        "explanation": result.explanation,
+        "phases": {name: round(seconds, 4) for name, seconds in result.phases.items()} or None,
+    }
+    return {key: value for key, value in record.items() if value is not None}
+
+
+def error_record(file: str, reason: str, internal: bool = False) -> Record:
+    record: Record = {"schema": SCHEMA, "file": file, "verdict": ERROR, "reason": reason}
+    return record | {"internal": True} if internal else record
+
+
+def check_record(result: CheckResult) -> Record:
+    record: Record = {"schema": SCHEMA, "winning": result.winning}
+    return record if result.winning else record | {"plays": _plays(result.plays)}
+
+
+def _plays(plays: Iterable[Play]) -> list[Record]:
+    return [
+        {"transitions": list(p.transitions), "violation": p.violation.value, "detail": p.detail}
+        for p in plays
+    ]

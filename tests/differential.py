@@ -1,0 +1,71 @@
+"""Compares the engines with the brute-force oracle on random games.
+
+python tests/differential.py --games 5000
+"""
+
+import argparse
+import sys
+from collections import Counter
+
+from bridge import parse, plain_game, plain_strategy
+from petrisynth.engines.registry import run_engine
+from petrisynth.engines.task import Task
+from reference import judge
+from reference.oracle import decide
+from reference.random_games import features, random_game
+
+# Keeps an engine that need not terminate from holding up a run.
+MAX_BOUND = {"bounded": 400}
+
+
+def audit(game, result):
+    """Assert that the evidence of a result stands up to the plain search over markings."""
+    plain = plain_game(game)
+    if result.verdict == "realizable":
+        strategy = plain_strategy(result.strategy)
+        assert judge.violations(plain, strategy) == set()
+        assert judge.is_safe(strategy)
+    for play in result.plays:
+        assert judge.play_shows(plain, play.transitions, play.violation), play
+
+
+def verdicts(plain, engines, solver="cadical"):
+    """The audited verdict of each engine, and the oracle's."""
+    game = parse(plain.apt())
+    found = {"oracle": {True: "realizable", False: "unrealizable", None: "unknown"}[decide(plain)]}
+    for engine in engines:
+        result = run_engine(engine, Task(game, solver, MAX_BOUND.get(engine)))
+        audit(game, result)
+        found[engine] = result.verdict.value
+    return found
+
+
+def agree(found):
+    return len(set(found.values()) - {"unknown"}) <= 1
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--games", type=int, default=5000)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--environments", type=int, choices=(1, 2), default=1)
+    parser.add_argument("--engines", default="bounded,exact")
+    parser.add_argument("--solver", default="cadical")
+    options = parser.parse_args()
+    tally, disagreements = Counter(), 0
+    for seed in range(options.first_seed, options.first_seed + options.games):
+        plain = random_game(seed, options.environments)
+        found = verdicts(plain, options.engines.split(","), options.solver)
+        tally.update(f"{judged_by}: {verdict}" for judged_by, verdict in found.items())
+        tally.update(f"games with {feature}" for feature in features(plain))
+        if not agree(found):
+            disagreements += 1
+            print(f"seed {seed}: {found}")
+    for what, count in sorted(tally.items()):
+        print(f"{count:7}  {what}")
+    print(f"{disagreements} disagreements on {options.games} games")
+    return int(disagreements > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,78 @@
+"""Paths, small games and a way to call the command."""
+
+import csv
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from bridge import parse
+from reference.plain import PlainGame
+
+ROOT = Path(__file__).parent.parent
+INSTANCES = ROOT / "instances"
+CORPUS = ROOT.parent / "shared" / "corpus"
+COMMAND = [sys.executable, "-m", "petrisynth"]
+
+needs_corpus = pytest.mark.skipif(
+    not CORPUS.is_dir(), reason="the corpus of games is not present at ../shared/corpus"
+)
+
+
+def known_games(folder):
+    """The rows of a folder's table of verdicts, each with the `path` of its game."""
+    if not folder.is_dir():
+        return []
+    with open(folder / "expected.tsv") as table:
+        rows = csv.DictReader(table, delimiter="\t")
+        return [{**row, "path": folder / row["file"]} for row in rows]
+
+
+def sketch(flows, initial, env="", bad="", bad_markings=()):
+    """APT text for a game given as `t: a b -> c; u: ...`."""
+    transitions = {}
+    for flow in filter(str.strip, flows.split(";")):
+        name, arcs = flow.split(":")
+        transitions[name.strip()] = tuple(tuple(side.split()) for side in arcs.split("->"))
+    markings = tuple(tuple(marking.split()) for marking in bad_markings)
+    mentioned = [p for arcs in transitions.values() for side in arcs for p in side]
+    return PlainGame(
+        places=tuple(dict.fromkeys([*initial.split(), *mentioned, *env.split(), *bad.split()])),
+        environment=frozenset(env.split()),
+        bad=frozenset(bad.split()),
+        transitions=transitions,
+        initial=tuple(initial.split()),
+        bad_markings=markings,
+    ).apt()
+
+
+def game_of(*arguments, **keywords):
+    return parse(sketch(*arguments, **keywords))
+
+
+def pigeonhole(holes):
+    """A lost game that takes a SAT solver very long to refute. No two pigeons are alike."""
+    flows = [
+        f"sit{p}_{h}: pigeon{p} hole{h} -> sat{p}_0"
+        for p in range(holes + 1)
+        for h in range(holes)
+        if (p + h) % 5
+    ]
+    for p in range(holes + 1):
+        flows.append(f"starve{p}: pigeon{p} -> bad")
+        flows += (f"rest{p}_{k}: sat{p}_{k} -> sat{p}_{k + 1}" for k in range(p))
+    tokens = [f"pigeon{p}" for p in range(holes + 1)] + [f"hole{h}" for h in range(holes)]
+    return sketch(";".join(flows), " ".join(tokens), bad="bad")
+
+
+def run(*arguments, stdin=None, cwd=None):
+    command = [*COMMAND, *map(str, arguments)]
+    done = subprocess.run(command, input=stdin, capture_output=True, text=True, cwd=cwd)
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def records(done):
+    return [json.loads(line) for line in done.stdout.splitlines()]

@@ -25,6 +25,7 @@ def audit(game, result):
         strategy = plain_strategy(result.strategy)
         assert judge.violations(plain, strategy) == set()
         assert judge.is_safe(strategy)
+    assert bool(result.plays) == (result.verdict == "unrealizable")
     for play in result.plays:
         assert judge.play_shows(plain, play.transitions, play.violation), play
 

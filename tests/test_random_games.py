@@ -1,10 +1,12 @@
 """Seeded samples of the comparison that `differential.py` runs at length."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from differential import agree, verdicts
+from petrisynth.engines import losses
 from reference.random_games import features, random_game
 
 BATCH = 50
@@ -34,3 +36,30 @@ def test_the_sample_covers_the_traps():
     tally = Counter(feature for seed in range(200) for feature in features(random_game(seed)))
     for trap in ("race", "bad-markings", "system-loop", "multi-token", "environment-changes"):
         assert tally[trap] >= 20
+
+
+def doubled(plain):
+    """Two copies of the system around one environment, which makes the game symmetric."""
+
+    def twin(places):
+        return tuple(p if p in plain.environment else f"{p}_" for p in places)
+
+    system = [p for p in plain.places if p not in plain.environment]
+    copies = {f"{t}_": tuple(map(twin, arcs)) for t, arcs in plain.transitions.items()}
+    return replace(
+        plain,
+        places=plain.places + twin(system),
+        bad=plain.bad | set(twin(plain.bad)),
+        transitions=plain.transitions | copies,
+        initial=plain.initial + twin(p for p in plain.initial if p in system),
+        bad_markings=plain.bad_markings + tuple(map(twin, plain.bad_markings)),
+    )
+
+
+def test_mirror_images_of_losses_change_no_verdict(monkeypatch):
+    monkeypatch.setattr(losses, "CUBES_BEFORE_SYMMETRY", 1)
+    small = [plain for plain in map(random_game, range(400)) if len(plain.transitions) <= 7]
+    assert len(small) > 50
+    for plain in small:
+        found = verdicts(doubled(plain), ["exact"])
+        assert agree(found), (plain, found)

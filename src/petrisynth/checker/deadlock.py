@@ -1,4 +1,4 @@
-"""Finds a deadlock in a complete prefix with one SAT call."""
+"""Finds a deadlock in a complete prefix with at most one SAT call."""
 
 from collections import defaultdict
 from itertools import count
@@ -11,10 +11,43 @@ from petrisynth.checker.prefix import Prefix
 _TRUE = 1
 
 
-def find_deadlock(prefix: Prefix) -> list[int] | None:
+def find_deadlock(prefix: Prefix, deterministic: bool) -> list[int] | None:
     """A configuration after which nothing is firable although the game enables a transition."""
+    resting = _resting(prefix, deterministic)
+    refused = [t for t in range(len(prefix.game.transitions)) if _is_refused(prefix, resting, t)]
+    if not refused:
+        return None
     with Cadical195() as solver:
-        return _Search(prefix, solver).run()
+        return _Search(prefix, solver).run(resting, refused)
+
+
+def _resting(prefix: Prefix, deterministic: bool) -> list[set[int]]:
+    """For each place of the game, the conditions that a deadlock might contain.
+
+    It contains none that an event takes on its own. Nor one whose arrival makes a system event
+    firable: in a deterministic strategy that event stays firable until it fires.
+    """
+    restless = set()
+    for event in prefix.events:
+        if len(event.preset) == 1:
+            restless.add(event.preset[0])
+        elif deterministic and event.label not in prefix.game.environment_transitions:
+            newest = event.preset[0]
+            producer = prefix.producers[newest]
+            if event.size == 1 + (0 if producer == INITIAL else prefix.events[producer].size):
+                restless.update(c for c in event.preset if prefix.producers[c] == producer)
+    return [conditions - restless for conditions in prefix.labelled]
+
+
+def _is_refused(prefix: Prefix, resting: list[set[int]], transition: int) -> bool:
+    """Some resting conditions enable the transition together, and one of them refuses it."""
+    arcs, commitments = prefix.game.net.inputs[transition], prefix.strategy.commitments
+    return all(resting[place] for place, _ in arcs) and any(
+        next(prefix.cosets(refuser, ((resting[p], n - (p == place)) for p, n in arcs)), None)
+        for place, _ in arcs
+        for refuser in resting[place]
+        if transition not in commitments[prefix.places[refuser]]
+    )
 
 
 class _Search:
@@ -25,10 +58,10 @@ class _Search:
         self.fired.update((i, next(self.variables)) for i, e in enumerate(prefix.events) if e.fired)
         self.add([_TRUE])
 
-    def run(self) -> list[int] | None:
+    def run(self, resting: list[set[int]], refused: list[int]) -> list[int] | None:
         taken = self.encode_configuration()
         self.encode_nothing_firable(taken)
-        self.encode_something_enabled(taken)
+        self.encode_something_enabled(taken, resting, refused)
         if not self.solver.solve():
             return None
         model = set(self.solver.get_model())
@@ -60,16 +93,10 @@ class _Search:
             missing = {-self.produced(condition) for condition in event.preset}
             self.add([*missing, *{taken[c] for c in event.preset if c in taken}])
 
-    def encode_something_enabled(self, taken: dict[int, int]) -> None:
-        prefix = self.prefix
-        # A condition that some event consumes on its own is in no deadlock.
-        restless = {event.preset[0] for event in prefix.events if len(event.preset) == 1}
-        resting = [sorted(conditions - restless) for conditions in prefix.labelled]
-        possible = [
-            arcs
-            for arcs in prefix.game.net.inputs
-            if all(len(resting[place]) >= weight for place, weight in arcs)
-        ]
+    def encode_something_enabled(
+        self, taken: dict[int, int], resting: list[set[int]], refused: list[int]
+    ) -> None:
+        possible = [self.prefix.game.net.inputs[transition] for transition in refused]
         needed: defaultdict[int, int] = defaultdict(int)
         for arcs in possible:
             for place, weight in arcs:
@@ -82,7 +109,7 @@ class _Search:
         for literal, arcs in zip(enabled, possible, strict=True):
             for place, weight in arcs:
                 self.add([-literal, at_least[place][weight]])
-        self.add(enabled or [-_TRUE])
+        self.add(enabled)
 
     def marked(self, condition: int, taken: dict[int, int]) -> int:
         if condition not in taken:

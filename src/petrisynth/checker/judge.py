@@ -27,9 +27,11 @@ class Failure:
 class Judge:
     """Checks one strategy. Raises UnboundedStrategyError if it finds no end and no failure."""
 
-    def __init__(self, strategy: Strategy) -> None:
+    def __init__(self, strategy: Strategy, patient: bool = False) -> None:
+        """Be `patient` only with a strategy known to lose: it is unfolded until it does."""
         self.game = strategy.game
-        self.prefix = Prefix(strategy)
+        self.prefix = Prefix(strategy, patient)
+        self._deterministic = True
         self._claims: defaultdict[int, dict[int, list[int]]] = defaultdict(dict)
         """For a system condition, its events, filed under the condition that completed them."""
 
@@ -88,6 +90,7 @@ class Judge:
                 for rival in (r for newest in claims.keys() & around for r in claims[newest]):
                     other = prefix.events[rival]
                     if around.issuperset(other.preset):
+                        self._deterministic = False
                         place = prefix.label(shared)
                         detail = phrases.race(self.game, other.label, event.label, place)
                         both = {*event.preset, *other.preset}
@@ -95,7 +98,7 @@ class Judge:
             claims.setdefault(event.preset[0], []).append(index)
 
     def _deadlock_avoidance(self) -> Iterator[Failure]:
-        events = find_deadlock(self.prefix)
+        events = find_deadlock(self.prefix, self._deterministic)
         if events is not None:
             net = self.game.net
             marking: Counter[int] = net.marking_after(self.prefix.events[e].label for e in events)

@@ -29,8 +29,9 @@ class UnboundedStrategyError(Exception):
 
 
 class Prefix(OccurrenceNet):
-    def __init__(self, strategy: Strategy) -> None:
+    def __init__(self, strategy: Strategy, patient: bool = False) -> None:
         super().__init__()
+        self._patient = patient
         self.strategy = strategy
         self.game = game = strategy.game
         self.safe = True
@@ -75,7 +76,7 @@ class Prefix(OccurrenceNet):
 
     def _fire(self, index: int) -> Iterator[tuple[int, Iterator[int]]]:
         event = self.events[index]
-        if not self.safe and not self._unbounded:
+        if not (self.safe or self._unbounded or self._patient):
             self._look_for_pumping(index)
         if self._unbounded and len(self.places) > self._most_conditions:
             return
@@ -93,8 +94,8 @@ class Prefix(OccurrenceNet):
         first = len(self.places)
         for place in places:
             self.safe = self.safe and beside.isdisjoint(self._on_place[place])
-            watched = strategy.place_labels[place] in self.game.watched_places
-            tracked = watched or bool(strategy.commitments[place])
+            label = strategy.place_labels[place]
+            tracked = label in self.game.watched_places or bool(self.game.net.consumers[label])
             self._on_place[place].add(self.add_condition(place, producer, beside, tracked))
         # A condition joins the pools just before its turn, so each instance is found once.
         for condition, place in enumerate(places, first):

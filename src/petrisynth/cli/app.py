@@ -97,6 +97,27 @@ def check(
 
 
 @app.command()
+def info(game: GameFile, as_json: AsJson = False) -> None:
+    """Sizes, token bounds, environment players, complete engines and modelling warnings."""
+    from petrisynth.cli.commands import load_game
+    from petrisynth.cli.info import show_info
+
+    show_info(game, load_game(game), as_json)
+
+
+@app.command()
+def graph(
+    game: GameFile,
+    output: Output,
+    max_states: Annotated[int, typer.Option(metavar="N", min=1, help="Refuse beyond this.")] = 1000,
+) -> None:
+    """Write the finite-graph game of a small game as .dot, with its winning regions."""
+    from petrisynth.cli.commands import write_graph_game
+
+    write_graph_game(game, max_states, output)
+
+
+@app.command()
 def encode(
     game: GameFile,
     bound: Annotated[int, typer.Option(metavar="N", min=1, help="The most segments to encode.")],

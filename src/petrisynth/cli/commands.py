@@ -34,6 +34,19 @@ def write_encoding(game_file: str, bound: int, output: Path) -> None:
         raise InputError(f"{game_file}: the bounded encoding does not apply: {error}") from None
 
 
+def write_graph_game(game_file: str, most_states: int, output: Path) -> None:
+    from petrisynth.engines.graph_game import graph_game
+    from petrisynth.engines.task import GaveUpError, Task
+    from petrisynth.pictures.graph_game import graph_game_dot
+
+    output_suffix(output, [".dot"], [game_file])
+    try:
+        graph = graph_game(Task(load_game(game_file)), most_states)
+    except GaveUpError as error:
+        raise InputError(f"{game_file}: the finite-graph game is not written: {error}") from None
+    write_atomically(output, graph_game_dot(graph))
+
+
 def load_game(file: str) -> Game:
     game = api.load(file)
     complain("warning", *game.warnings)

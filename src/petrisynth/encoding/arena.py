@@ -1,16 +1,17 @@
 """One segment with a symbolic start, which answers "has Player 0 a move from here?"."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 from petrisynth.encoding.board import Board
 from petrisynth.encoding.conditions import require_winning
+from petrisynth.encoding.cubes import Cube
 from petrisynth.encoding.decision_set import (
-    CONTINUE,
     EXCUSED,
     LOOPING,
     THREAT,
     DecisionSet,
     Edge,
+    Feature,
     Symbolic,
     allows,
     fresh,
@@ -21,30 +22,18 @@ from petrisynth.encoding.segment import Run, Segment
 from petrisynth.encoding.threats import Lemma, Threats
 from petrisynth.logic.formula import FALSE, TRUE, Formula
 
-Turn = list[tuple[DecisionSet, Run]]
-"""The segments, each with its start, that Player 0 plays before Player 1 is to move."""
-
-
-@dataclass(frozen=True, slots=True)
-class Cube:
-    """The decision sets that have some features and lack others."""
-
-    present: DecisionSet
-    absent: DecisionSet
-
-    def covers(self, state: DecisionSet) -> bool:
-        return self.present <= state and self.absent.isdisjoint(state)
-
 
 class Arena:
     def __init__(self, formula: Formula, board: Board, threats: Threats) -> None:
         self.formula, self.board, self.threats = formula, board, threats
         self.segment = Segment(formula, board, self._any_start(), TRUE)
         require_winning(self.segment)
-        self.cubes: list[Cube] = []
-        """Lost decision sets, in the order in which they were shown lost."""
         self.knowledge = formula.variable()
-        """The assumption under which edges into the cubes are forbidden."""
+        """The assumption that the environment may play every edge."""
+        self.playable: dict[Edge, int] = {}
+        """For one edge, the assumption under which the lost states behind it are forbidden."""
+        self.inputs = dict(sorted(self.segment.start.items()))
+        """The features of the start other than threats."""
         self._lemmas: set[Lemma] = set()
         self._successors: dict[Edge, Symbolic] = {}
         self.learn_threats()
@@ -62,101 +51,69 @@ class Arena:
                     continue
                 new = start[fresh(slot)] = formula.variable()
                 formula.add(-new, here)
-                for transition in net.consumers[place]:
-                    if transition in shared:
-                        allowed = start[allows(slot, transition)] = formula.variable()
-                        formula.add(-allowed, here)
-                        formula.add(-allowed, -new)
+                for transition in shared.intersection(net.consumers[place]):
+                    allowed = start[allows(slot, transition)] = formula.variable()
+                    formula.add(-allowed, here)
+                    formula.add(-allowed, -new)
         if board.recurrent:
             start[EXCUSED], start[LOOPING] = formula.variable(), formula.variable()
         return start
 
     def learn_threats(self) -> None:
-        start = self.segment.start
+        segment = self.segment
         for threat in range(len(self.threats.numbers)):
-            if threatened(threat) not in start:
-                start[threatened(threat)] = self.formula.variable()
-        self.threats.teach(self.segment, self._lemmas)
+            if threatened(threat) not in segment.start:
+                segment.start[threatened(threat)] = self.formula.variable()
+        self.threats.teach(segment, self._lemmas)
         self._successors.clear()
-        # Threats only ever hurt, so a cube need not say which ones are absent. Tokens come
-        # first and commitments last, which tends to keep commitments out of the cores.
-        self._inputs = sorted(item for item in start.items() if item[0][0] != THREAT)
-        self._threats = [item for item in start.items() if item[0][0] == THREAT]
-        self._features = {literal: feature for feature, literal in start.items()}
+        self._threats = {f: x for f, x in segment.start.items() if f[0] == THREAT}
+        sides = *segment.rest.items(), *segment.retired.items()
+        self._unpromising = [-literal for feature, literal in sides if feature[0] == THREAT]
+        self.features: dict[int, Feature] = {x: feature for feature, x in segment.start.items()}
 
-    def cube_covering(self, state: DecisionSet) -> Cube | None:
-        return next((cube for cube in self.cubes if cube.covers(state)), None)
+    def describe(self, state: DecisionSet) -> list[int]:
+        """Assumptions that make `state` the start. Threats only hurt, so absent ones are free."""
+        literals = [x if feature in state else -x for feature, x in self.inputs.items()]
+        return literals + [x for feature, x in self._threats.items() if feature in state]
 
-    def forbid(self, cube: Cube, edge: Edge, when: int | None = None) -> None:
-        """Player 0 leaves no way along `edge` into `cube`."""
+    def cube(self, literals: Iterable[int]) -> Cube:
+        signed = [(literal > 0, self.features[abs(literal)]) for literal in literals]
+        return Cube.of((f for sign, f in signed if sign), (f for sign, f in signed if not sign))
+
+    def successor(self, edge: Edge) -> Symbolic:
         if edge not in self._successors:
             self._successors[edge] = self.threats.symbolic_successor(self.segment, edge)
-        after = self._successors[edge]
+        return self._successors[edge]
+
+    def unless_taken(self, edge: Edge) -> list[int]:
+        """The start of a clause that binds only if play can go along `edge`."""
+        if edge not in self.playable:
+            self.playable[edge] = self.formula.variable()
+            self.formula.add(-self.knowledge, self.playable[edge])
+        return [-self.playable[edge], *(-literal for literal in self.segment.guard(edge))]
+
+    def forbid(self, cube: Cube, edge: Edge, when: int = TRUE) -> None:
+        """Player 0 leaves no way along `edge` into `cube`."""
+        after = self.successor(edge)
         self.formula.add(
-            -(when or self.knowledge),
-            *(-literal for literal in self.segment.guard(edge)),
+            -when,
+            *self.unless_taken(edge),
             *(-after.get(feature, FALSE) for feature in cube.present),
             *(after.get(feature, FALSE) for feature in cube.absent),
         )
 
-    def find_turn(self, start: DecisionSet) -> Turn | None:
-        """Segments from `start` to an mcut. If there are none, a new cube covers `start`.
-
-        This is a depth-first search, since a system that merely continues for ever has not won.
-        A cube found while the way back is barred is provisional. It becomes final if the whole
-        search fails: then no move leads out of the cubes.
-        """
-        turn: Turn = []
-        barred = FALSE
-        provisional: list[Cube] = []
-        state = start
-        while True:
-            answer = self._move(state, [self.knowledge] + [barred] * (barred != FALSE))
-            if isinstance(answer, Cube):
-                (self.cubes if barred == FALSE else provisional).append(answer)
-                if barred != FALSE or turn:
-                    self.forbid(answer, CONTINUE, None if barred == FALSE else barred)
-                if turn:
-                    state = turn.pop()[0]
-                    continue
-                self.cubes += provisional
-                if barred != FALSE:
-                    self.formula.add(-self.knowledge, barred)
-                return None
-            if not answer.continues or LOOPING in state:
-                self.formula.add(-barred)
-                return [*turn, (state, answer)]
-            if known := self.cube_covering(answer.rest):
-                self.forbid(known, CONTINUE)
-            elif answer.rest == state or any(answer.rest == earlier for earlier, _ in turn):
-                barred = self.formula.variable() if barred == FALSE else barred
-                absent = frozenset(f for f, _ in self._inputs if f not in answer.rest)
-                self.forbid(Cube(answer.rest, absent), CONTINUE, barred)
-            else:
-                turn.append((state, answer))
-                state = answer.rest
-
-    def describe(self, state: DecisionSet) -> list[int]:
-        """The assumptions that make `state` the start."""
-        literals = [literal if f in state else -literal for f, literal in self._inputs]
-        return literals + [literal for feature, literal in self._threats if feature in state]
-
-    def _move(self, state: DecisionSet, rules: list[int]) -> Run | Cube:
-        """A segment from `state`, one that ends the turn if possible; or a cube without any."""
-        formula, segment = self.formula, self.segment
-        literals = self.describe(state)
-        wishes = [-segment.overflows] + [-segment.continues] * (LOOPING not in state)
-        wishes = [wish for wish in wishes if wish != TRUE]
-        while not formula.solve(rules + wishes + literals):
-            core = formula.core()
-            if core.isdisjoint(wishes):
-                return self._generalise([x for x in literals if x in core], rules)
-            wishes.remove(next(wish for wish in reversed(wishes) if wish in core))
-        return segment.run(formula.model())
-
-    def _generalise(self, core: list[int], rules: list[int]) -> Cube:
-        core = self.formula.shrink(core, rules)
-        return Cube(
-            present=frozenset(self._features[x] for x in core if x > 0),
-            absent=frozenset(self._features[-x] for x in core if x < 0),
-        )
+    def move(self, state: DecisionSet, rules: list[int]) -> Run | list[int]:
+        """A segment from `state`; or, if there is none, the part of its description to blame."""
+        segment, literals = self.segment, self.describe(state)
+        # Wishes only steer the choice. In an endless game a hasty firing is costly to refute.
+        wishes = [
+            [] if self.board.terminates else segment.unhurried,
+            [] if LOOPING in state else [-segment.continues],
+            self._unpromising,
+            segment.purposeful,
+            [-segment.overflows],
+        ]
+        if self.formula.solve_wishing([*rules, *literals], wishes):
+            return segment.run(self.formula.model())
+        core = self.formula.core()
+        return [literal for literal in literals if literal in core]

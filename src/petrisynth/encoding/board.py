@@ -1,6 +1,5 @@
 """A game with a number of slots on each place, and the environment's moves on it."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import combinations, product
@@ -71,26 +70,22 @@ class Board:
     def recurrent(self) -> frozenset[int]:
         """The system transitions that might fire for ever without the environment.
 
-        Each input of such a transition is fed by another. One that makes environment tokens
-        would fill their slots sooner or later, and need not be counted.
+        One that makes environment tokens would overflow their slots sooner or later, and need
+        not be counted.
         """
-        game, net = self.game, self.net
+        game = self.game
         excluded = game.environment_transitions | game.fatal_transitions
-        recurrent = {
+        return self.net.self_feeding(
             t
-            for t, postset in enumerate(net.postsets)
+            for t, postset in enumerate(self.net.postsets)
             if t not in excluded and game.environment.isdisjoint(postset)
-        }
-        feeders = Counter(place for t in recurrent for place, _ in net.outputs[t])
-        starved = [place for place in range(self._size) if not feeders[place]]
-        for place in starved:
-            for transition in recurrent.intersection(net.consumers[place]):
-                recurrent.remove(transition)
-                for output, _ in net.outputs[transition]:
-                    feeders[output] -= 1
-                    if not feeders[output]:
-                        starved.append(output)
-        return frozenset(recurrent)
+        )
+
+    @cached_property
+    def terminates(self) -> bool:
+        """No play goes on for ever without entering a bad place."""
+        harmless = set(range(len(self.net.transitions))) - self.game.fatal_transitions
+        return not self.net.self_feeding(harmless)
 
     @cached_property
     def opening(self) -> Firing:
@@ -131,6 +126,16 @@ class Board:
                     staying = set(slots).difference(takes)
                     puts = self._free_slots(self.net.postsets[transition], staying)
                     yield Firing(transition, takes, puts)
+
+    def first_instance(self, transition: int) -> Firing | None:
+        """The transition between the first slots of its places, if they have enough."""
+        try:
+            arcs = self.net.presets[transition], self.net.postsets[transition]
+            return Firing(
+                transition, self._free_slots(arcs[0], set()), self._free_slots(arcs[1], set())
+            )
+        except NoRoomError:
+            return None
 
     def _free_slots(self, places: Multiset, taken: set[int]) -> tuple[int, ...]:
         puts: list[int] = []

@@ -11,6 +11,8 @@ def require_winning(segment: Segment) -> None:
     safety(segment, segment.active)
     determinism(segment, segment.active)
     deadlock_avoidance(segment, segment.active)
+    if segment.board.terminates:
+        foresee_deadlock(segment, segment.active)
 
 
 def safety(segment: Segment, when: int) -> None:
@@ -54,6 +56,23 @@ def deadlock_avoidance(segment: Segment, when: int) -> None:
     if alive != TRUE:
         for covered in enabling(segment).values():
             segment.formula.add(-when, alive, *(-literal for literal in covered))
+
+
+def foresee_deadlock(segment: Segment, when: int) -> None:
+    """Tokens that allow nothing enable no transition. Only for games in which every play ends.
+
+    Such tokens stay to the end, where that transition would make a deadlock. So this follows
+    from deadlock avoidance, but spares the search the way there.
+    """
+    formula, board = segment.formula, segment.board
+    idle: defaultdict[int, list[int]] = defaultdict(list)
+    for slot, literal in segment.idle.items():
+        idle[board.place(slot)].append(literal)
+    for transition in sorted({t for place in idle for t in board.net.consumers[place]}):
+        arcs = board.net.inputs[transition]
+        if all(len(idle.get(place, ())) >= count for place, count in arcs):
+            stuck = (formula.at_least(idle[place], count)[count] for place, count in arcs)
+            formula.add(-when, -segment.at_mcut, *(-literal for literal in stuck))
 
 
 def liveliness(segment: Segment) -> int:

@@ -9,9 +9,11 @@ The system makes one pass over its transitions, and the segment ends in one of f
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 from petrisynth.encoding.board import Board
 from petrisynth.encoding.decision_set import (
+    ALLOWS,
     CONTINUE,
     EXCUSED,
     LOOPING,
@@ -66,6 +68,7 @@ class Segment:
         self.retired: Symbolic = {}
         self.willing: defaultdict[int, dict[int, int]] = defaultdict(dict)
         """For each transition, the slots whose tokens may allow it at the end."""
+        self._choices: list[int] = []
         self._split()
         self._commit()
 
@@ -74,6 +77,8 @@ class Segment:
         self.surplus: dict[int, list[int]] = {}
         """For a transition: some place has more willing tokens than one instance takes."""
         self._wait()
+        # A needless refusal shows up late, as a deadlock; a needless consent rarely matters.
+        formula.backend.prefer(self._choices)
 
     def _only_if(self, reasons: list[int]) -> int:
         if not reasons:
@@ -150,7 +155,7 @@ class Segment:
 
     def _free_choice(self, slot: int, renewed: int, carried: int) -> int:
         formula, stays = self.formula, self.rest.get(occupied(slot), FALSE)
-        choice = formula.variable()
+        self._choices.append(choice := formula.variable())
         formula.add(-choice, stays)
         formula.add(-choice, -renewed, self.at_mcut)
         formula.add(renewed, -choice, carried)
@@ -177,6 +182,39 @@ class Segment:
         counts = self.formula.at_least(tokens, count + 1)
         self.surplus.setdefault(transition, []).append(counts[count + 1])
         return counts[count]
+
+    @cached_property
+    def options(self) -> dict[int, list[int]]:
+        """For each slot of the system, a literal for each transition that it may allow."""
+        game, place = self.board.game, self.board.place
+        options: dict[int, list[int]] = {
+            s: [] for s in self.present if place(s) not in game.environment
+        }
+        for (kind, slot, _), literal in self.rest.items():
+            if kind == ALLOWS:
+                options[slot].append(literal)
+        return options
+
+    @cached_property
+    def idle(self) -> dict[int, int]:
+        """For each slot of the system: it keeps a token that allows nothing."""
+        stay = ((slot, self.rest.get(occupied(slot), FALSE)) for slot in self.options)
+        return {s: self.formula.all_of([here, *(-x for x in self.options[s])]) for s, here in stay}
+
+    @cached_property
+    def purposeful(self) -> list[int]:
+        """Wishes: no new token that could still do something refuses everything."""
+        game, renewed = self.board.game, self.steps.renewed
+        return [
+            -self.formula.all_of((idle, renewed.get(slot, FALSE), self.at_mcut))
+            for slot, idle in self.idle.items()
+            if not game.fatal_transitions.issuperset(game.net.consumers[self.board.place(slot)])
+        ]
+
+    @cached_property
+    def unhurried(self) -> list[int]:
+        """Wishes: no step fires."""
+        return [-step.fires for step in self.steps.steps.values()]
 
     def guard(self, edge: Edge) -> list[int]:
         """A conjunction that says play can go on along this edge."""

@@ -9,6 +9,7 @@ from petrisynth.encoding.threats import Threats
 from petrisynth.encoding.tree import Branch, Tree
 from petrisynth.engines import mcut
 from petrisynth.engines.task import Task
+from petrisynth.explanation.lines import tree_lines, with_plays
 from petrisynth.logic.formula import Formula, Model
 from petrisynth.model.result import Result, Verdict
 from petrisynth.strategies.plan import Node
@@ -19,7 +20,12 @@ _CONFLICTS_PER_BOUND = 1_000
 
 def solve_bounded(task: Task) -> Result:
     def search(board: Board, threats: Threats) -> Result:
-        return BoundedSearch(task, board, threats, task.formula()).search()
+        engine = BoundedSearch(task, board, threats, task.formula())
+        result = engine.search()
+        if result.verdict != Verdict.UNREALIZABLE:
+            return result
+        with task.progress.phase("explain"):
+            return with_plays(result, board, task.solver, tree_lines(engine.tree))
 
     return mcut.on_growing_boards(task, search)
 

@@ -7,12 +7,14 @@ forbidden behind the edges that lead into it, and the positions before them choo
 from dataclasses import dataclass, field
 from functools import partial
 
-from petrisynth.encoding.arena import Arena, Turn
-from petrisynth.encoding.board import Board
+from petrisynth.encoding.arena import Arena
+from petrisynth.encoding.board import Board, NoRoomError
 from petrisynth.encoding.decision_set import CONTINUE, DecisionSet, Edge
 from petrisynth.encoding.threats import Threats
 from petrisynth.engines import mcut
-from petrisynth.engines.task import Task
+from petrisynth.engines.losses import Losses, Turn
+from petrisynth.engines.task import GaveUpError, Task
+from petrisynth.explanation.lines import arena_lines, with_plays
 from petrisynth.model.result import Result, Verdict
 from petrisynth.strategies.plan import Node
 
@@ -42,6 +44,7 @@ class ExactSearch:
     def __init__(self, task: Task, board: Board, threats: Threats) -> None:
         self.task, self.board, self.threats = task, board, threats
         self.arena = Arena(task.formula(), board, threats)
+        self.losses = Losses(self.arena)
         self.positions: dict[DecisionSet, Position] = {}
 
     def run(self) -> Result:
@@ -50,7 +53,17 @@ class ExactSearch:
                 return Result(Verdict.REALIZABLE, strategy=strategy)
             # New threats only take moves away, so what was lost stays lost.
             self.arena.learn_threats()
-        return Result(Verdict.UNREALIZABLE)
+        with self.task.progress.phase("explain"):
+            lines = arena_lines(self.arena, self._prove_lost)
+            return with_plays(Result(Verdict.UNREALIZABLE), self.board, self.task.solver, lines)
+
+    def _prove_lost(self, state: DecisionSet) -> bool:
+        """Refute a state again. One that a mirror image covers has no clauses of its own yet."""
+        self.positions = {}
+        try:
+            return not self._choose(Position(state, state), witnessed=False)
+        except (NoRoomError, GaveUpError):
+            return False
 
     def _fixpoint(self) -> Position | None:
         """The initial position, with a turn at every position below it; None if it is lost."""
@@ -62,7 +75,7 @@ class ExactSearch:
             if position.turn or not (position is root or position.current_parents()):
                 continue
             self.task.progress.report(
-                f"{len(self.positions):,} states, {len(self.arena.cubes):,} losing cubes"
+                f"{len(self.positions):,} states, {len(self.losses.cubes):,} losing cubes"
             )
             if self._choose(position):
                 pending += reversed(position.children.values())
@@ -70,7 +83,7 @@ class ExactSearch:
             if position is root:
                 return None
             del self.positions[position.live]
-            cube = self.arena.cube_covering(position.start)
+            cube = self.losses.cubes.covering(position.start)
             assert cube is not None
             for parent, edge in position.current_parents():
                 self.arena.forbid(cube, edge)
@@ -78,15 +91,15 @@ class ExactSearch:
                 pending.append(parent)
         return root
 
-    def _choose(self, position: Position) -> bool:
+    def _choose(self, position: Position, witnessed: bool = True) -> bool:
         """Give the position a turn that leads to no known loss, if it has one."""
-        while turn := self.arena.find_turn(position.start):
-            sequence = partial(_sequence, position, turn)
+        while turn := self.losses.find_turn(position.start):
+            sequence = partial(_sequence, position, turn) if witnessed else list
             states = mcut.successors(self.board, self.threats, turn[-1][1], sequence)
             lives = {edge: self.board.live_part(state) for edge, state in states.items()}
             unknown = (edge for edge, live in lives.items() if live not in self.positions)
             losses = [
-                (c, edge) for edge in unknown if (c := self.arena.cube_covering(states[edge]))
+                (c, edge) for edge in unknown if (c := self.losses.cubes.covering(states[edge]))
             ]
             for cube, edge in losses:
                 self.arena.forbid(cube, edge)

@@ -24,6 +24,7 @@ from petrisynth.strategies.extraction import Extraction, extract
 from petrisynth.strategies.hidden import hidden_violations, learn
 from petrisynth.strategies.history import History
 from petrisynth.strategies.plan import Node
+from petrisynth.strategies.trimming import trim
 from petrisynth.strategies.unwinding import unwind
 
 Answer = TypeVar("Answer")
@@ -82,6 +83,9 @@ def fired(edge: Edge | None, runs: Iterable[Run]) -> list[int]:
 def certify(task: Task, board: Board, threats: Threats, plan: Node) -> Strategy | None:
     """The plan's strategy if the checker accepts it; if not, `threats` now rule the plan out."""
     extraction, judge, failure = _judged(task, board, plan)
+    if failure:
+        plan = trim(plan)
+        extraction, judge, failure = _judged(task, board, plan)
     if failure:
         _learn_from(failure, judge, extraction, board, threats, plan)
         return None

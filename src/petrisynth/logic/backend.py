@@ -13,6 +13,9 @@ class Backend(Protocol):
 
     def add(self, clause: Sequence[int], /) -> object: ...
 
+    def prefer(self, literals: Sequence[int]) -> None:
+        """A hint: try these values first. Other variables are tried as false."""
+
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         """Whether the clauses and assumptions are satisfiable; None if `conflicts` ran out."""
 

@@ -14,6 +14,9 @@ class CadicalBackend:
     def add(self, clause: Sequence[int], /) -> None:
         self._solver.add_clause(clause)
 
+    def prefer(self, literals: Sequence[int]) -> None:
+        self._solver.set_phases(literals)
+
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         if conflicts is None:
             return bool(self._solver.solve(assumptions))

@@ -16,6 +16,9 @@ class Recorder:
         self.clauses.append(clause)
         self._backend.add(clause)
 
+    def prefer(self, literals: Sequence[int]) -> None:
+        self._backend.prefer(literals)
+
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         return self._backend.solve(assumptions, conflicts)
 

@@ -1,7 +1,7 @@
 """Builds clauses for a solver, folding constants on the way."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from typing import TypeVar
 
 from petrisynth.logic.backend import Backend
@@ -13,7 +13,8 @@ FALSE = -TRUE
 Key = TypeVar("Key", bound=Hashable)
 
 _PAIRWISE_LIMIT = 5
-_SHRINK_CONFLICTS = 2_000
+_FEW_WISHES = 8
+SHRINK_CONFLICTS = 2_000
 
 
 class Model:
@@ -45,8 +46,9 @@ class Formula:
         return self.variables
 
     def add(self, *clause: int) -> None:
-        if TRUE not in clause:
-            self._emit([x for x in clause if x != FALSE] or [FALSE] if FALSE in clause else clause)
+        if TRUE in clause:
+            return
+        self._emit(([x for x in clause if x != FALSE] or [FALSE]) if FALSE in clause else clause)
 
     def both(self, a: int, b: int) -> int:
         if b in (TRUE, a) or a == FALSE:
@@ -123,6 +125,28 @@ class Formula:
         with self._progress.phase("solve"):
             return self.backend.solve(assumptions, conflicts)
 
+    def solve_wishing(
+        self,
+        assumptions: Sequence[int],
+        wishes: list[list[int]],
+        conflicts: int | None = None,
+        one_by_one: bool = False,
+    ) -> bool:
+        """Satisfy the assumptions and many wishes. Earlier lists of wishes are given up first."""
+        wishes = [[wish for wish in kind if wish not in (TRUE, FALSE)] for kind in wishes]
+        while not (answer := self.solve([*assumptions, *chain(*reversed(wishes))], conflicts)):
+            # When the solver runs out of patience, any wish may be the cause.
+            blamed = set(chain(*wishes)) if answer is None else self.core()
+            kind = next((kind for kind in wishes if not blamed.isdisjoint(kind)), None)
+            if kind is None:
+                return False
+            if one_by_one and (answer is False or len(kind) < _FEW_WISHES):
+                blamed = {next(wish for wish in reversed(kind) if wish in blamed)}
+            elif one_by_one:
+                blamed = set(kind[len(kind) // 2 :])
+            kind[:] = [wish for wish in kind if wish not in blamed]
+        return True
+
     def model(self) -> Model:
         return Model(self.backend.model(), self.variables)
 
@@ -135,7 +159,7 @@ class Formula:
         undecided = list(core)[::-1]
         while undecided:
             literal = undecided.pop()
-            if self.solve([*fixed, *needed, *undecided], _SHRINK_CONFLICTS) is False:
+            if self.solve([*fixed, *needed, *undecided], SHRINK_CONFLICTS) is False:
                 smaller = self.core()
                 undecided = [x for x in undecided if x in smaller]
             else:

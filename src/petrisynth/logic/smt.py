@@ -22,6 +22,9 @@ class Z3Backend:
     def add(self, clause: Sequence[int], /) -> None:
         self._pending.append(clause)
 
+    def prefer(self, literals: Sequence[int]) -> None:
+        pass
+
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         self._flush(assumptions)
         self._solver.set("max_conflicts", _NO_LIMIT if conflicts is None else conflicts)

@@ -63,6 +63,10 @@ class Net:
     def transition_index(self) -> dict[str, int]:
         return {name: transition for transition, name in enumerate(self.transitions)}
 
+    @cached_property
+    def _fan_in(self) -> list[int]:
+        return list(map(len, self.inputs))
+
     @property
     def preserves_concurrency(self) -> bool:
         return all(len(a) == len(b) for a, b in zip(self.presets, self.postsets, strict=True))
@@ -94,20 +98,36 @@ class Net:
             reached = marking
         return reached
 
+    def self_feeding(self, transitions: Iterable[int]) -> frozenset[int]:
+        """The largest subset in which each input place of a member is an output of a member.
+
+        The transitions that a run fires infinitely often form such a set.
+        """
+        members = set(transitions)
+        feeders = Counter(place for t in members for place, _ in self.outputs[t])
+        starved = [place for place in range(len(self.places)) if not feeders[place]]
+        for place in starved:
+            for transition in members.intersection(self.consumers[place]):
+                members.remove(transition)
+                for output, _ in self.outputs[transition]:
+                    feeders[output] -= 1
+                    if not feeders[output]:
+                        starved.append(output)
+        return frozenset(members)
+
     def closure(self, marked: Iterable[int], ignored: frozenset[int] = frozenset()) -> list[int]:
         """The transitions that could fire from `marked` if firing used up no tokens.
 
         Every transition that can really fire, without the `ignored` ones, is among them.
         """
-        inputs, consumers, postsets = self.inputs, self.consumers, self.postsets
+        consumers, postsets, missing = self.consumers, self.postsets, self._fan_in.copy()
         reached = set(marked)
         pending = list(reached)
-        present: dict[int, int] = {}
         closure = []
         for place in pending:
             for transition in consumers[place]:
-                count = present[transition] = present.get(transition, 0) + 1
-                if count == len(inputs[transition]) and transition not in ignored:
+                missing[transition] -= 1
+                if not missing[transition] and transition not in ignored:
                     closure.append(transition)
                     for output in postsets[transition]:
                         if output not in reached:

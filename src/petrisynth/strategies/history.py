@@ -75,8 +75,10 @@ class History:
         self._produce(board.net.initial, board.opening, None, stage, stage.start)
         while True:
             self._play(stage)
-            self._loop(stage, rounds)
-            edge = CONTINUE if stage.node.run.continues else next(remaining, None)
+            self.last = stage
+            if RETIRE in stage.node.children:
+                self._loop(stage, rounds)
+            edge = CONTINUE if CONTINUE in stage.node.children else next(remaining, None)
             if edge is None or edge not in stage.node.children:
                 break
             stage = self._follow(stage, edge)

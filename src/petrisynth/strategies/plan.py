@@ -12,3 +12,13 @@ class Node:
     """The live part of the decision sets that this node answers. Its run needs no other tokens."""
     run: Run
     children: dict[Edge, "Node"] = field(default_factory=dict)
+
+
+def nodes_below(root: Node) -> list[Node]:
+    nodes, seen = [root], {root}
+    for node in nodes:
+        for child in node.children.values():
+            if child not in seen:
+                seen.add(child)
+                nodes.append(child)
+    return nodes

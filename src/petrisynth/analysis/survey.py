@@ -1,0 +1,106 @@
+"""What can be said about a game without solving it. A play counts up to its first bad place."""
+
+from dataclasses import dataclass
+
+from petrisynth.analysis.concurrency import Concurrency, bits
+from petrisynth.analysis.exploration import Exploration, explore
+from petrisynth.model.game import Game
+from petrisynth.model.phrases import counted, listing
+
+
+@dataclass(frozen=True)
+class Range:
+    """A maximum over all reachable markings: some marking has `seen`, none exceeds `proved`."""
+
+    seen: int
+    proved: int | None
+
+
+@dataclass(frozen=True)
+class Survey:
+    markings: int | None
+    tokens: dict[int, Range]
+    """For each place other than the bad ones."""
+    environment: Range
+    unbounded: str | None
+    two_environments: str | None
+    warnings: list[str]
+
+    @property
+    def busiest(self) -> Range:
+        proved = [bound.proved for bound in self.tokens.values()]
+        return Range(
+            max((bound.seen for bound in self.tokens.values()), default=0),
+            None if None in proved else max(filter(None, proved), default=0),
+        )
+
+    @property
+    def decidable(self) -> bool | None:
+        """Bounded, with at most one environment token; None if neither proved nor refuted."""
+        if self.unbounded or self.two_environments:
+            return False
+        proved = self.busiest.proved is not None and self.environment.proved in (0, 1)
+        return True if proved else None
+
+
+def survey(game: Game) -> Survey:
+    seen = explore(game)
+    places = [p for p in range(len(game.places)) if p not in game.bad_places]
+    if seen.complete:
+        tokens = {p: Range(seen.most_tokens[p], seen.most_tokens[p]) for p in places}
+        environment, alive = Range(seen.most_environment, seen.most_environment), seen.enabled
+    else:
+        concurrency = Concurrency(game.net, game.fatal_transitions)
+        alive = {t for t, arcs in enumerate(game.net.inputs) if concurrency.can_cover(arcs)}
+        tokens, environment = _structural_bounds(game, places, seen, concurrency, alive)
+    return Survey(
+        markings=seen.markings if seen.complete else None,
+        tokens=tokens,
+        environment=environment,
+        unbounded=seen.unbounded,
+        two_environments=seen.two_environments,
+        warnings=_warnings(game, alive),
+    )
+
+
+def _structural_bounds(
+    game: Game, places: list[int], seen: Exploration, concurrency: Concurrency, alive: set[int]
+) -> tuple[dict[int, Range], Range]:
+    """The cheap fixpoint settles most places; the marking equation gets the others."""
+    team = sum(1 << place for place in game.environment)
+    marked = [place for place in bits(concurrency.markable) if place in game.environment]
+    alone = not any(concurrency.beside[place] & team for place in marked)
+    proved: dict[int, int | None] = {
+        p: concurrency.markable >> p & 1 for p in places if concurrency.is_safe(p)
+    }
+    players: int | None = min(1, len(marked))
+    if not alone or len(proved) < len(places):
+        from petrisynth.analysis.invariants import MarkingEquation
+
+        equation = MarkingEquation(game.net, sorted(alive - game.fatal_transitions))
+        for place in set(places) - proved.keys():
+            proved[place] = equation.upper_bound([place], seen.most_tokens[place])
+        if not alone:
+            players = equation.upper_bound(game.environment, seen.most_environment)
+    tokens = {place: Range(seen.most_tokens[place], proved[place]) for place in places}
+    return tokens, Range(seen.most_environment, players)
+
+
+def _warnings(game: Game, alive: set[int]) -> list[str]:
+    net, warnings = game.net, []
+    if not game.bad_places and not game.bad_markings:
+        warnings.append("no bad place and no bad marking: only deadlock and nondeterminism lose")
+    if not game.environment:
+        warnings.append("no environment place: the system plays alone")
+    if not net.initial:
+        warnings.append("the initial marking is empty")
+    if marked := sorted(game.bad_places.intersection(net.initial)):
+        warnings.append(
+            f"marked from the start, though bad: {listing(net.places[p] for p in marked)}"
+        )
+    if dead := [name for t, name in enumerate(net.transitions) if t not in alive]:
+        warnings.append(f"{counted(len(dead), 'dead transition')}, never enabled: {listing(dead)}")
+    reached = {*net.initial, *(place for t in alive for place in net.postsets[t])}
+    if harmless := sorted(game.bad_places - reached):
+        warnings.append(f"no play reaches the bad {listing(net.places[p] for p in harmless)}")
+    return warnings

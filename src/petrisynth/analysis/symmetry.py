@@ -1,0 +1,110 @@
+"""Symmetries of a game, found from its structure by colour refinement.
+
+The search is greedy and has a budget, so it may miss some. Each one that it returns is verified.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from petrisynth.model.game import Game
+from petrisynth.model.net import weights
+
+_ARC_VISITS = 3_000_000
+
+
+@dataclass(frozen=True)
+class Symmetry:
+    """A renumbering of places and transitions that leaves the game as it is."""
+
+    places: Sequence[int]
+    transitions: Sequence[int]
+
+
+def symmetries(game: Game, kinds: Sequence[int]) -> list[Symmetry]:
+    """Generators of a group of symmetries that keep the kind of each place."""
+    places, transitions = len(game.places), len(game.transitions)
+    return [
+        Symmetry(image[:places], [t - places for t in image[places : places + transitions]])
+        for image in _Graph(game, kinds).automorphisms()
+    ]
+
+
+class _Graph:
+    """Places, transitions and bad markings as the vertices of one coloured graph."""
+
+    def __init__(self, game: Game, kinds: Sequence[int]) -> None:
+        net, initial = game.net, Counter(game.net.initial)
+        self.kinds = [
+            (kinds[p], initial[p], p in game.environment, p in game.bad_places)
+            for p in range(len(net.places))
+        ]
+        self.arcs: list[list[tuple[int, int]]] = [[] for _ in net.places]
+        markings = [(weights(marking), ()) for marking in game.bad_markings]
+        for kind, vertices in (-1, zip(net.inputs, net.outputs, strict=True)), (-3, markings):
+            for inputs, outputs in vertices:
+                arcs = [(p, 2 * n) for p, n in inputs] + [(p, 2 * n + 1) for p, n in outputs]
+                for place, label in arcs:
+                    self.arcs[place].append((len(self.arcs), label))
+                self.arcs.append(arcs)
+                self.kinds.append((kind, 0, False, False))
+        self.size = sum(map(len, self.arcs))
+        self.budget = _ARC_VISITS
+
+    def automorphisms(self) -> list[list[int]]:
+        levels = self.descend(self.refine([hash(kind) for kind in self.kinds]))
+        found: list[list[int]] = []
+        for colours in reversed(levels[:-1]):
+            first, *others = self.cell(colours)
+            for other in others:
+                if self.budget > 0 and other not in _orbit(first, found):
+                    leaf = self.descend(self.single_out(colours, other))[-1]
+                    vertex_of = {colour: vertex for vertex, colour in enumerate(leaf)}
+                    image = [vertex_of.get(colour, -1) for colour in levels[-1]]
+                    if self.is_automorphism(image):
+                        found.append(image)
+        return found
+
+    def descend(self, colours: list[int]) -> list[list[int]]:
+        """Single out vertices until all have colours of their own."""
+        levels = [colours]
+        while self.budget > 0 and (cell := self.cell(levels[-1])):
+            levels.append(self.single_out(levels[-1], cell[0]))
+        return levels
+
+    def cell(self, colours: list[int]) -> list[int]:
+        shared = [(size, colour) for colour, size in Counter(colours).items() if size > 1]
+        smallest = min(shared, default=(0, None))[1]
+        return [vertex for vertex, colour in enumerate(colours) if colour == smallest]
+
+    def single_out(self, colours: list[int], vertex: int) -> list[int]:
+        colours = colours.copy()
+        colours[vertex] = hash((colours[vertex], 0))
+        return self.refine(colours)
+
+    def refine(self, colours: list[int]) -> list[int]:
+        classes = 0
+        while len(set(colours)) > classes and self.budget > 0:
+            classes = len(set(colours))
+            self.budget -= self.size + len(colours)
+            colours = [
+                hash((own, *sorted([colours[v] + label for v, label in arcs])))
+                for own, arcs in zip(colours, self.arcs, strict=True)
+            ]
+        return colours
+
+    def is_automorphism(self, image: list[int]) -> bool:
+        return sorted(image) == list(range(len(image))) and all(
+            self.kinds[vertex] == self.kinds[target]
+            and {(image[v], label) for v, label in self.arcs[vertex]} == set(self.arcs[target])
+            for vertex, target in enumerate(image)
+        )
+
+
+def _orbit(vertex: int, generators: list[list[int]]) -> set[int]:
+    orbit, pending = {vertex}, [vertex]
+    for member in pending:
+        new = {generator[member] for generator in generators} - orbit
+        orbit |= new
+        pending += new
+    return orbit

@@ -1,0 +1,1 @@
+"""Why a lost game is lost: plays, and the story that they tell."""

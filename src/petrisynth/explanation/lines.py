@@ -1,0 +1,111 @@
+"""The environment's choices that are unbeatable together, from each engine's proof.
+
+For each such choice the solver finds a strategy that survives the others. Playing the choice
+against that strategy gives a line that ends in a lost position.
+"""
+
+from collections import deque
+from collections.abc import Callable
+
+from petrisynth.encoding.arena import Arena
+from petrisynth.encoding.board import Board
+from petrisynth.encoding.decision_set import CONTINUE, RETIRE, DecisionSet, Edge
+from petrisynth.encoding.segment import Run, Segment
+from petrisynth.encoding.tree import Branch, Tree
+from petrisynth.explanation.best_effort import BestEffort, Line
+from petrisynth.explanation.story import MOST_PLAYS, explained
+from petrisynth.logic.formula import SHRINK_CONFLICTS, TRUE
+from petrisynth.model.result import Result
+
+_MOST_POSITIONS = 300
+
+Lines = tuple[list[Line], bool]
+"""Some lines, and whether they are all that the proof needs."""
+
+
+def with_plays(result: Result, board: Board, solver: str, found: Lines) -> Result:
+    lines, complete = found
+    effort = BestEffort(board, solver)
+    accounts = list(filter(None, map(effort.finish, lines or [Line(board.initial)])))
+    return explained(result, board.game, accounts, complete and len(accounts) >= len(lines))
+
+
+def tree_lines(tree: Tree) -> Lines:
+    """Call right after the solver has found the tree's rules unsatisfiable."""
+    formula, core = tree.formula, tree.formula.core()
+    moves = [branch for branch in tree.branches if branch.played != TRUE]
+    blamed = [branch.played for branch in reversed(moves) if branch.played in core]
+    needed = set(formula.shrink(blamed, [tree.epoch]))
+    chosen = [branch for branch in moves if branch.played in needed]
+    inner = {ancestor for branch in chosen for ancestor in _lineage(branch)[:-1]}
+    leaves = [branch for branch in chosen if branch not in inner]
+    leaves.sort(key=lambda branch: len(_lineage(branch)))
+    lines = []
+    for leaf in leaves[:MOST_PLAYS]:
+        assert leaf.parent is not None and leaf.edge is not None
+        taken = [leaf.parent.segment.active, *leaf.parent.segment.guard(leaf.edge)]
+        others = [branch.played for branch in moves if branch.played not in needed]
+        before = [branch.segment for branch in _lineage(leaf.parent)]
+        rules = [tree.epoch, tree.roomy, *taken, *(needed - {leaf.played})]
+        if formula.solve_wishing(rules, [*_good_sense(before), others], SHRINK_CONFLICTS):
+            model, line = formula.model(), Line(tree.board.initial)
+            for branch in _lineage(leaf)[1:]:
+                assert branch.parent is not None and branch.edge is not None
+                run = branch.parent.segment.run(model)
+                line = line.then(tree.board, tree.threats, run, branch.edge)
+            lines.append(line)
+    return lines, len(lines) == len(leaves)
+
+
+def _good_sense(segments: list[Segment]) -> list[list[int]]:
+    """Where all is lost anyway, wishes for a system that keeps its options open."""
+    return [
+        [wish for segment in segments for wish in segment.unhurried],
+        [wish for segment in segments for wish in segment.purposeful],
+    ]
+
+
+def _lineage(branch: Branch) -> list[Branch]:
+    branches = [branch]
+    while branches[-1].parent:
+        branches.append(branches[-1].parent)
+    return branches[::-1]
+
+
+def arena_lines(arena: Arena, prove_lost: Callable[[DecisionSet], bool]) -> Lines:
+    """`prove_lost` leaves the solver with the clauses that refute a state, if it can."""
+    board, complete = arena.board, True
+    lines: list[Line] = []
+    pending, seen = deque([Line(board.initial)]), {board.initial}
+    while pending:
+        line = pending.popleft()
+        replies = _replies(arena, line.state) if prove_lost(line.state) else []
+        longer = [line.then(board, arena.threats, run, edge) for run, edge in replies]
+        new = [each for each in longer if each.state not in seen]
+        room = MOST_PLAYS - len(lines) - len(pending) if len(seen) < _MOST_POSITIONS else 0
+        complete = complete and len(longer) == len(new) <= room
+        seen.update(each.state for each in new[:room])
+        pending += new[:room]
+        if not new[:room]:
+            lines.append(line)
+    return lines, complete
+
+
+def _replies(arena: Arena, state: DecisionSet) -> list[tuple[Run, Edge]]:
+    """For each move in a smallest unbeatable set, a run that loses only to that move."""
+    formula, start = arena.formula, arena.describe(state)
+    # A run that loses in the system's own turn shows nothing of the environment.
+    own = [x for edge, x in arena.playable.items() if edge == RETIRE]
+    edges = {x: edge for edge, x in arena.playable.items() if edge != RETIRE}
+    if formula.solve([*own, *start, *edges], SHRINK_CONFLICTS) is not False:
+        return []
+    core = formula.core()
+    needed = formula.shrink([x for x in edges if x in core], own + start)
+    replies = []
+    for literal in sorted(needed, key=lambda x: edges[x] == CONTINUE):
+        rules = [*own, *start, -arena.segment.overflows, *arena.segment.guard(edges[literal])]
+        rules += (x for x in needed if x != literal)
+        others = [x for x in edges if x not in needed]
+        if formula.solve_wishing(rules, [*_good_sense([arena.segment]), others], SHRINK_CONFLICTS):
+            replies.append((arena.segment.run(formula.model()), edges[literal]))
+    return [reply for reply in replies if reply[1] != CONTINUE] or replies

@@ -1,0 +1,1 @@
+"""Drawings of games, strategies and controllers."""

@@ -46,10 +46,17 @@ class Run:
 class Segment:
     """The moves that the rules of play permit. `conditions` keeps those that do not lose."""
 
-    def __init__(self, formula: Formula, board: Board, start: Symbolic, active: int) -> None:
+    def __init__(
+        self,
+        formula: Formula,
+        board: Board,
+        start: Symbolic,
+        active: int,
+        order: list[int] | None = None,
+    ) -> None:
         self.formula, self.board, self.start, self.active = formula, board, start, active
         self.steps = Pass(formula, board, start, active)
-        order = schedule(board, start)
+        self.order = order = schedule(board, start) if order is None else order
         for transition in order:
             self.steps.offer(transition)
         self.present = {slot: x for slot, x in self.steps.occupied.items() if x != FALSE}

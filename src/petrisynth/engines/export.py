@@ -26,6 +26,7 @@ def bounded_encoding(game: Game, bound: int, suffix: str) -> str:
         units = [[literal] for literal in tree.rules() + tree.bound()]
         header = [f"petrisynth: bounded encoding of '{game.name}' with bound {bound}"]
         header += branch_descriptions(tree)
-        return WRITERS[suffix]([*recorder.clauses, *units], variable_names(tree), header)
+        clauses = dict.fromkeys(map(tuple, [*recorder.clauses, *units]))
+        return WRITERS[suffix](list(clauses), variable_names(tree), header)
 
     return mcut.on_growing_boards(task, search)

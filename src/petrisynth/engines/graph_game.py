@@ -35,10 +35,12 @@ class GraphGame:
 
 def graph_game(task: Task, most_states: int) -> GraphGame:
     def search(board: Board, threats: Threats) -> GraphGame:
+        engine = ExactSearch(task, board, threats)
         # A game too large to show is refused before any time goes into solving it.
-        _Builder(task, board, threats, most_states).build()
-        ExactSearch(task, board, threats).run()
-        states = _Builder(task, board, threats, most_states).build()
+        _Builder(engine, most_states).build()
+        # Solving learns the threats that matter, in terms of the engine's order of steps.
+        engine.run()
+        states = _Builder(engine, most_states).build()
         _solve(states)
         return GraphGame(board, states)
 
@@ -46,8 +48,9 @@ def graph_game(task: Task, most_states: int) -> GraphGame:
 
 
 class _Builder:
-    def __init__(self, task: Task, board: Board, threats: Threats, most_states: int) -> None:
-        self.task, self.board, self.threats, self.most_states = task, board, threats, most_states
+    def __init__(self, engine: ExactSearch, most_states: int) -> None:
+        self.task, self.board, self.threats = engine.task, engine.board, engine.threats
+        self.order, self.most_states = engine.arena.segment.order, most_states
         self.states: dict[object, State] = {}
         self.pending: list[tuple[State, list[int]]] = []
 
@@ -88,7 +91,9 @@ class _Builder:
     def runs(self, tokens: DecisionSet) -> list[tuple[Run, str | None]]:
         """One run to each decision set that Player 0 can reach, with the condition it breaks."""
         formula = self.task.formula()
-        segment = Segment(formula, self.board, dict.fromkeys(sorted(tokens), TRUE), TRUE)
+        segment = Segment(
+            formula, self.board, dict.fromkeys(sorted(tokens), TRUE), TRUE, self.order
+        )
         self.threats.teach(segment, set())
         rules = {name: formula.variable() for name in ("deadlock", "nondeterminism", "bad")}
         conditions.deadlock_avoidance(segment, rules["deadlock"])

@@ -69,7 +69,7 @@ def concerns_token(feature: Feature) -> bool:
 
 
 def occupied_slots(features: Iterable[Feature]) -> list[int]:
-    return sorted(slot for kind, slot, _ in features if kind == OCCUPIED)
+    return sorted([slot for kind, slot, _ in features if kind == OCCUPIED])
 
 
 def commitments(features: Iterable[Feature]) -> dict[int, frozenset[int]]:

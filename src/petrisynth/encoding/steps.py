@@ -31,6 +31,8 @@ class Step:
     takes: dict[int, int]
     puts: dict[int, int]
     """For each slot, the literal that says the step fills it; likewise `takes`."""
+    only_firing: Firing | None = None
+    """Remembered once read, if the step has no choice of slots."""
 
 
 class Pass:
@@ -173,10 +175,14 @@ class Pass:
         return since[late]
 
     def firings(self, model: Model) -> tuple[Firing, ...]:
-        return tuple(self._firing(s, model) for s in self.steps.values() if s.fires in model)
+        fired = (step for step in self.steps.values() if step.fires in model)
+        return tuple(step.only_firing or self._firing(step, model) for step in fired)
 
     def _firing(self, step: Step, model: Model) -> Firing:
         filled, slots = iter(model.select(step.puts)), self.board.slots
         postset = self.board.net.postsets[step.transition]
         puts = tuple(next(filled) if slots[place] else NO_SLOT for place in postset)
-        return Firing(step.transition, tuple(model.select(step.takes)), puts, step.copy)
+        firing = Firing(step.transition, tuple(model.select(step.takes)), puts, step.copy)
+        if {*step.takes.values(), *step.puts.values()} == {step.fires}:
+            step.only_firing = firing
+        return firing

@@ -9,7 +9,6 @@ from petrisynth.encoding.threats import Threats
 from petrisynth.encoding.tree import Branch, Tree
 from petrisynth.engines import mcut
 from petrisynth.engines.task import Task
-from petrisynth.explanation.lines import tree_lines, with_plays
 from petrisynth.logic.formula import Formula, Model
 from petrisynth.model.result import Result, Verdict
 from petrisynth.strategies.plan import Node
@@ -18,13 +17,15 @@ from petrisynth.strategies.plan import Node
 _CONFLICTS_PER_BOUND = 1_000
 
 
-def solve_bounded(task: Task) -> Result:
+def solve(task: Task) -> Result:
     def search(board: Board, threats: Threats) -> Result:
         engine = BoundedSearch(task, board, threats, task.formula())
         result = engine.search()
         if result.verdict != Verdict.UNREALIZABLE:
             return result
         with task.progress.phase("explain"):
+            from petrisynth.explanation.lines import tree_lines, with_plays
+
             return with_plays(result, board, task.solver, tree_lines(engine.tree))
 
     return mcut.on_growing_boards(task, search)
@@ -46,6 +47,7 @@ class BoundedSearch:
     def __init__(self, task: Task, board: Board, threats: Threats, formula: Formula) -> None:
         self.task, self.board, self.threats, self.formula = task, board, threats, formula
         self.tree = Tree(self.formula, board, threats)
+        self._tried: set[DecisionSet] = set()
 
     @property
     def size(self) -> int:
@@ -116,7 +118,7 @@ class BoundedSearch:
         complete, changed = not reading.stalling, bool(reading.stalling)
         for branch, earlier in reading.stalling:
             self.tree.forbid_stalling(branch, earlier)
-        growing = set()
+        growing: set[DecisionSet] = set()
         for branch, edge, state in reading.loose:
             live = self.board.live_part(state)
             # A turn that ended in another branch's turn could go round in a circle unnoticed.
@@ -126,10 +128,13 @@ class BoundedSearch:
                 changed |= self.tree.link(branch, edge, state, owner, reading.starts[owner])
                 continue
             complete = False
-            if live not in growing and not self.at_limit:
+            # One child may serve all edges into a decision set. If that set comes back
+            # unanswered, the solver is dodging it one edge at a time, so all get their own.
+            if (live not in growing or live in self._tried) and not self.at_limit:
                 growing.add(live)
                 self.tree.grow(branch, edge)
                 changed = True
+        self._tried |= growing
         return complete, changed
 
 

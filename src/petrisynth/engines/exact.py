@@ -14,12 +14,11 @@ from petrisynth.encoding.threats import Threats
 from petrisynth.engines import mcut
 from petrisynth.engines.losses import Losses, Turn
 from petrisynth.engines.task import GaveUpError, Task
-from petrisynth.explanation.lines import arena_lines, with_plays
 from petrisynth.model.result import Result, Verdict
 from petrisynth.strategies.plan import Node
 
 
-def solve_exact(task: Task) -> Result:
+def solve(task: Task) -> Result:
     return mcut.on_growing_boards(task, lambda *setting: ExactSearch(task, *setting).run())
 
 
@@ -54,6 +53,8 @@ class ExactSearch:
             # New threats only take moves away, so what was lost stays lost.
             self.arena.learn_threats()
         with self.task.progress.phase("explain"):
+            from petrisynth.explanation.lines import arena_lines, with_plays
+
             lines = arena_lines(self.arena, self._prove_lost)
             return with_plays(Result(Verdict.UNREALIZABLE), self.board, self.task.solver, lines)
 

@@ -1,22 +1,29 @@
-"""The engines by name."""
+"""The engines by name. Each is imported when it is needed, which keeps the start quick."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 
-from petrisynth.engines.bounded import solve_bounded
-from petrisynth.engines.exact import solve_exact
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.model.result import Result, Verdict
 
-_ENGINES: dict[str, Callable[[Task], Result]] = {"bounded": solve_bounded, "exact": solve_exact}
+
+class OutsideClass(Result):
+    """An `unknown` because the game is unbounded or has several environment players."""
+
+
+def engine(name: str) -> Callable[[Task], Result]:
+    solve: Callable[[Task], Result] = import_module(f"petrisynth.engines.{name}").solve
+    return solve
 
 
 def run_engine(name: str, task: Task) -> Result:
     """Run one engine in this process, without limits on time or memory."""
+    solve = engine(name)
     try:
         with task.progress.phase("encode"):
-            result = _ENGINES[name](task)
+            result = solve(task)
     except GaveUpError as error:
         reason = f"the {name} engine is not complete here: {error}"
-        result = Result(Verdict.UNKNOWN, reason=reason)
+        result = OutsideClass(Verdict.UNKNOWN, reason=reason)
     return replace(result, engine=name, phases=task.progress.seconds)

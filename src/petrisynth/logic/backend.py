@@ -1,6 +1,6 @@
 """The one interface to all solvers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from petrisynth.errors import InputError
@@ -11,7 +11,9 @@ SOLVERS = ("cadical", "z3")
 class Backend(Protocol):
     """An incremental solver over DIMACS literals."""
 
-    def add(self, clause: Sequence[int], /) -> object: ...
+    @property
+    def add(self) -> Callable[[Sequence[int]], object]:
+        """Takes one clause."""
 
     def prefer(self, literals: Sequence[int]) -> None:
         """A hint: try these values first. Other variables are tried as false."""

@@ -1,6 +1,6 @@
 """CaDiCaL, through PySAT."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pysat.solvers import Cadical195
 
@@ -10,9 +10,7 @@ class CadicalBackend:
         self._solver = Cadical195()
         # Trying false first keeps models sparse: few firings, few commitments.
         self._solver.configure({"phase": 0, "forcephase": 1, "lucky": 0})
-
-    def add(self, clause: Sequence[int], /) -> None:
-        self._solver.add_clause(clause)
+        self.add: Callable[[Sequence[int]], object] = self._solver.add_clause
 
     def prefer(self, literals: Sequence[int]) -> None:
         self._solver.set_phases(literals)

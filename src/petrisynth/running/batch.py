@@ -3,6 +3,7 @@
 from collections.abc import Callable, Generator, Iterable
 from functools import partial
 
+from petrisynth.engines.registry import engine
 from petrisynth.errors import InternalError
 from petrisynth.model.result import Result, Verdict
 from petrisynth.running.child import Child, Crash, poll
@@ -14,6 +15,8 @@ def run_locally(jobs: Iterable[Job], workers: int) -> Generator[tuple[Job, Outco
     """Yields outcomes as they arrive. Closing the iterator stops whatever still runs."""
     running: dict[Child[Outcome], Job] = {}
     pending = iter(jobs)
+    # Workers inherit what is imported here, instead of importing it once a game.
+    engine("bounded")
     try:
         while True:
             while len(running) < workers and (job := next(pending, None)):

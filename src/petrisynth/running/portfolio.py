@@ -15,8 +15,8 @@ from petrisynth.running.child import Child, Crash, poll
 from petrisynth.running.settings import Settings
 
 # Most games are decided within the first engine's head start, and never pay for a second.
-_HEAD_START_SECONDS = 0.3
-_TICK_SECONDS = 0.1
+_HEAD_START_SECONDS = 0.15
+_TICK_SECONDS = 0.05
 _MEMORY_TICK_SECONDS = 0.02
 
 Listener = Callable[[dict[str, str], float], None]

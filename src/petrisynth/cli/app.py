@@ -129,6 +129,25 @@ def encode(
     write_encoding(game, bound, output)
 
 
+@app.command()
+def generate(
+    family: Annotated[
+        str | None, typer.Argument(metavar="FAMILY", help="A code such as CM, or a long name.")
+    ] = None,
+    parameters: Annotated[
+        list[int] | None, typer.Argument(metavar="N...", help="The family's parameters.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="The file to write, or else stdout."),
+    ] = None,
+) -> None:
+    """Write a member of a benchmark family as APT. Without arguments, list the families."""
+    from petrisynth.cli.generate import generate
+
+    generate(family, parameters or [], output)
+
+
 def main() -> None:
     # Unwinding on SIGTERM stops the worker processes, as it does on Ctrl-C.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

@@ -1,0 +1,159 @@
+"""Times whole `petrisynth solve` processes, one at a time, on the benchmark families.
+
+Exits with 1 if a verdict contradicts the expected one or a run ends in an error.
+"""
+
+import argparse
+import re
+import shlex
+import sys
+import tempfile
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+from catalogue import CORPUS, ROOT, Catalogue, Subject
+from petrisynth.cli.terminal import Exit, complain
+from petrisynth.errors import InputError
+from petrisynth.formats.files import write_atomically
+from petrisynth.running.settings import Settings
+from reporting import cells, markdown_table, summary, tsv
+from suites import (
+    FRONTIER_MEGABYTES,
+    LINES,
+    STARTUP_REPEATS,
+    SUITES,
+    Line,
+    fixed_games,
+    largest_decided,
+)
+from trials import Trial, label, median_trial
+
+
+def parse_options() -> argparse.Namespace:
+    lines = ", ".join(line.pattern for line in LINES)
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog=f"The frontier suite doubles and then bisects n in {lines}, to the largest member"
+        f" decided within the timeout and {FRONTIER_MEGABYTES} MB. There --games selects among"
+        " these patterns.",
+    )
+    add = parser.add_argument
+    add("--suite", choices=SUITES, default="corpus", help="default: corpus")
+    add(
+        "--games", metavar="REGEX", default="", help="only games whose name, such as CM-3-2, has it"
+    )
+    add("--engines", metavar="A,B", default="auto", help="default: auto")
+    add("--solvers", metavar="A,B", default="cadical", help="default: cadical")
+    add("--timeout", metavar="SECONDS", type=float, default=60, help="for each run; default: 60")
+    add("--repeat", metavar="N", type=int, help="take the median of N; default: 1, startup 11")
+    add("--scramble", metavar="SEED", type=int, help="rename and reorder the nodes of each game")
+    add("--corpus", metavar="DIR", type=Path, default=CORPUS, help="games and AdamSYNT's figures")
+    add("--out", metavar="DIR", type=Path, help="default: build/benchmarks/SUITE")
+    options = parser.parse_args()
+    try:
+        options.games = re.compile(options.games)
+    except re.error as error:
+        parser.error(f"--games is not a regular expression: {error}")
+    if options.repeat is None:
+        options.repeat = STARTUP_REPEATS if options.suite == "startup" else 1
+    if options.repeat < 1:
+        parser.error("--repeat must be at least 1")
+    options.out = options.out or ROOT / "build" / "benchmarks" / options.suite
+    return options
+
+
+class Benchmark:
+    def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
+        self.options, self.scratch = options, scratch
+        self.catalogue = Catalogue(options.corpus, scratch, options.scramble)
+        memory = FRONTIER_MEGABYTES if options.suite == "frontier" else None
+        self.configurations = [
+            Settings(engine, solver, timeout=options.timeout, memory=memory)
+            for engine in dict.fromkeys(options.engines.split(","))
+            for solver in dict.fromkeys(options.solvers.split(","))
+        ]
+        self.trials: list[Trial] = []
+        self.frontiers: list[str] = []
+        self.obstacles: dict[str, str] = {}
+
+    def run(self) -> None:
+        wanted = self.options.games.search
+        if not self.catalogue.corpus:
+            complain("note", f"no corpus at {self.options.corpus}, so no times to compare with")
+        if self.options.suite == "frontier":
+            for line in (line for line in LINES if wanted(line.pattern)):
+                for settings in self.configurations:
+                    self.push_frontier(line, settings)
+        else:
+            for name in filter(wanted, fixed_games(self.options.suite, self.catalogue.corpus)):
+                subject = self.catalogue.subject(name)
+                for settings in self.configurations:
+                    self.time(subject, settings)
+        if not self.trials:
+            raise InputError(f"no game of the suite matches '{self.options.games.pattern}'")
+
+    def time(self, subject: Subject, settings: Settings) -> Trial:
+        trial = median_trial(subject, settings, self.options.repeat, self.scratch)
+        self.trials.append(trial)
+        # After every game, so that a suite that is killed leaves what it has measured.
+        write_atomically(self.options.out / "results.tsv", tsv(self.trials))
+        row = (
+            "{game:<10} {configuration:<16} {verdict:<12} {seconds:>8} s {megabytes:>5} MB  {note}"
+        )
+        print(row.format_map(cells(trial)).rstrip(), file=sys.stderr)
+        return trial
+
+    def push_frontier(self, line: Line, settings: Settings) -> None:
+        reached, failed = largest_decided(line.start, partial(self.decides, line, settings))
+        largest, beyond = line.member(reached) if reached else "none", line.member(failed)
+        self.frontiers.append(
+            f"- {label(settings)}, {line.pattern}: largest {largest};"
+            f" not {beyond} ({self.obstacles[beyond]})"
+        )
+
+    def decides(self, line: Line, settings: Settings, n: int) -> bool:
+        name = line.member(n)
+        try:
+            subject = self.catalogue.subject(name)
+        except InputError as error:
+            self.obstacles[name] = f"not generated: {error}"
+            return False
+        trial = self.time(subject, settings)
+        row = cells(trial)
+        self.obstacles[name] = row["note"] or f"{row['seconds']} s, {row['megabytes']} MB"
+        in_limits = trial.seconds <= self.options.timeout and trial.megabytes <= FRONTIER_MEGABYTES
+        return trial.solved and in_limits
+
+    def report(self) -> None:
+        out, findings = self.options.out, [*summary(self.trials), *self.frontiers]
+        command = shlex.join(["python", "benchmarks/run.py", *sys.argv[1:]])
+        page = [f"`{command}`", "", *findings, "", *markdown_table(self.trials), ""]
+        write_atomically(out / "results.md", "\n".join(page))
+        print(*findings, sep="\n")
+        if find_spec("matplotlib"):
+            from cactus import draw_cactus
+
+            draw_cactus(self.trials, self.options.timeout, out / "cactus.svg")
+        else:
+            complain("note", "no plot without matplotlib; install the extra `bench`")
+        complain("note", f"the results are in {out}")
+
+
+def main() -> Exit:
+    options = parse_options()
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            benchmark = Benchmark(options, Path(scratch))
+            benchmark.run()
+            benchmark.report()
+        except InputError as error:
+            complain("error", str(error))
+            return Exit.BAD_INPUT
+        except KeyboardInterrupt:
+            return Exit.INTERRUPTED
+    return Exit.LOSES if any(trial.faulty for trial in benchmark.trials) else Exit.OK
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -9,7 +9,7 @@ _REPORT_SECONDS = 0.2
 class Progress:
     """Use as `with progress.phase("solve"):`. An inner phase pauses the outer one."""
 
-    def __init__(self, listener: Callable[[str], None] | None = None) -> None:
+    def __init__(self, listener: Callable[[object], None] | None = None) -> None:
         self.seconds: dict[str, float] = {}
         self._listener = listener
         self._stack: list[str] = []
@@ -32,6 +32,11 @@ class Progress:
         if self._listener and time.perf_counter() - self._reported >= _REPORT_SECONDS:
             self._reported = time.perf_counter()
             self._listener(status)
+
+    def interim(self, result: object) -> None:
+        """Hand over the result to report if the run is stopped before it has a better one."""
+        if self._listener:
+            self._listener(result)
 
     def _book(self) -> None:
         now = time.perf_counter()

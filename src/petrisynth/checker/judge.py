@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from petrisynth.checker.deadlock import find_deadlock
 from petrisynth.checker.prefix import Prefix
 from petrisynth.model import phrases
+from petrisynth.model.draft import Draft
 from petrisynth.model.net import weights
 from petrisynth.model.result import Play, Violation
 from petrisynth.model.strategy import Strategy
@@ -16,7 +17,8 @@ from petrisynth.model.strategy import Strategy
 class Failure:
     """A configuration of the prefix that loses, and what in its cut is to blame."""
 
-    violation: Violation
+    violation: Violation | None
+    """None if the only fault is two tokens on one place."""
     events: list[int]
     detail: str
     conditions: tuple[int, ...] = ()
@@ -27,10 +29,13 @@ class Failure:
 class Judge:
     """Checks one strategy. Raises UnboundedStrategyError if it finds no end and no failure."""
 
-    def __init__(self, strategy: Strategy, patient: bool = False) -> None:
+    def __init__(
+        self, strategy: Strategy | Draft, *, safe_only: bool = False, patient: bool = False
+    ) -> None:
         """Be `patient` only with a strategy known to lose: it is unfolded until it does."""
-        self.game = strategy.game
-        self.prefix = Prefix(strategy, patient)
+        self.game, self._safe_only = strategy.game, safe_only
+        draft = Draft.of(strategy) if isinstance(strategy, Strategy) else strategy
+        self.prefix = Prefix(draft, patient)
         self._deterministic = True
         self._claims: defaultdict[int, dict[int, list[int]]] = defaultdict(dict)
         """For a system condition, its events, filed under the condition that completed them."""
@@ -42,7 +47,11 @@ class Judge:
         """The ways in which the strategy loses, short ones first. None at all means it wins."""
         if () in self.game.bad_markings:
             yield Failure(Violation.BAD_MARKING, [], phrases.bad_marking(self.game, ()))
+        crowded, reported = self.prefix.crowded, 0
         for condition, events in self.prefix.grow():
+            while self._safe_only and reported < len(crowded):
+                yield self._failure(None, crowded[reported], "two tokens share a place")
+                reported += 1
             yield from self._safety(condition)
             for event in events:
                 yield from self._justified_refusal(event)
@@ -50,6 +59,7 @@ class Judge:
         yield from self._deadlock_avoidance()
 
     def play(self, failure: Failure) -> Play:
+        assert failure.violation is not None
         names, events = self.game.transitions, self.prefix.events
         transitions = tuple(names[events[index].label] for index in failure.events)
         return Play(transitions, failure.violation, failure.detail)
@@ -70,8 +80,8 @@ class Judge:
     def _justified_refusal(self, index: int) -> Iterator[Failure]:
         event = self.prefix.events[index]
         if event.transition is None:
-            names = self.prefix.strategy.net.places
-            players = phrases.listing(names[self.prefix.places[c]] for c in event.preset)
+            places = self.prefix.marking(event.preset)
+            players = phrases.listing(map(self.prefix.strategy.name, places))
             detail = (
                 f"no player refuses '{self.game.transitions[event.label]}', "
                 f"yet the strategy has no copy of it for {players}"
@@ -106,7 +116,7 @@ class Judge:
             yield Failure(Violation.DEADLOCK, events, detail)
 
     def _failure(
-        self, violation: Violation, conditions: Iterable[int], detail: str, *instances: int
+        self, violation: Violation | None, conditions: Iterable[int], detail: str, *instances: int
     ) -> Failure:
         blamed = tuple(conditions)
         return Failure(violation, self.prefix.past(blamed), detail, blamed, instances)

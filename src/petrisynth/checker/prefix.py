@@ -8,12 +8,13 @@ configuration of fired events, and every instance firable there is an event.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 
 from petrisynth.checker.occurrence_net import INITIAL, Event, OccurrenceNet
+from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset, multiset
-from petrisynth.model.strategy import Strategy
+from petrisynth.model.strategy import Strategy, StrategyBuilder
 
 # How far to go on once the net is known to be unbounded, in case it also loses.
 _GRACE_CONDITIONS = 400
@@ -29,24 +30,21 @@ class UnboundedStrategyError(Exception):
 
 
 class Prefix(OccurrenceNet):
-    def __init__(self, strategy: Strategy, patient: bool = False) -> None:
+    def __init__(self, strategy: Draft, patient: bool = False) -> None:
         super().__init__()
         self._patient = patient
         self.strategy = strategy
         self.game = game = strategy.game
-        self.safe = True
+        self.crowded: list[tuple[int, int]] = []
+        """Pairs of concurrent conditions on one place."""
         self.labelled: list[set[int]] = [set() for _ in game.places]
         """The conditions that copy each place of the game."""
         self._allowing: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
-        self._on_place: list[set[int]] = [set() for _ in strategy.net.places]
-        self._transitions = {
-            key: transition
-            for transition, key in enumerate(
-                zip(strategy.transition_labels, strategy.net.presets, strict=True)
-            )
-        }
-        self._initial_cut = tuple(range(len(strategy.net.initial)))
-        self._seen: set[Multiset] = {strategy.net.initial}
+        self._on_place: defaultdict[int, set[int]] = defaultdict(set)
+        self._transitions: dict[tuple[int, Multiset], int | None] = {}
+        self._postsets: list[Sequence[int]] = []
+        self._initial_cut = tuple(range(len(strategy.initial)))
+        self._seen: set[Multiset] = {multiset(strategy.initial)}
         self._live: dict[frozenset[int], set[int]] = {}
         self._one_environment = game.environment_tokens(game.net.initial) <= 1 and all(
             game.environment_tokens(postset) <= game.environment_tokens(preset)
@@ -56,6 +54,23 @@ class Prefix(OccurrenceNet):
         self._unbounded: UnboundedStrategyError | None = None
         self._most_conditions = 0
 
+    @property
+    def safe(self) -> bool:
+        return not self.crowded
+
+    def reachable_net(self) -> Strategy:
+        """The places and transitions that the complete prefix has met."""
+        labels, builder = self.strategy.place_labels, StrategyBuilder(self.game)
+
+        def copies(places: Sequence[int]) -> list[int]:
+            return [builder.place(labels[place], place) for place in places]
+
+        initial = copies(self.strategy.initial)
+        for (label, preset), transition in self._transitions.items():
+            if transition is not None:
+                builder.transition(label, copies(preset), copies(self._postsets[transition]))
+        return builder.build(initial)
+
     def label(self, condition: int) -> int:
         return self.strategy.place_labels[self.places[condition]]
 
@@ -64,7 +79,7 @@ class Prefix(OccurrenceNet):
 
         The caller must exhaust those events before it asks for the next condition.
         """
-        yield from self._produce(self.strategy.net.initial, INITIAL, set())
+        yield from self._produce(self.strategy.initial, INITIAL, set())
         while self._queue:
             size, level = self._queue[0][0], []
             while self._queue and self._queue[0][0] == size:
@@ -88,12 +103,13 @@ class Prefix(OccurrenceNet):
         yield from self._produce(places, index, beside)
 
     def _produce(
-        self, places: Multiset, producer: int, beside: set[int]
+        self, places: Sequence[int], producer: int, beside: set[int]
     ) -> Iterator[tuple[int, Iterator[int]]]:
         strategy = self.strategy
         first = len(self.places)
         for place in places:
-            self.safe = self.safe and beside.isdisjoint(self._on_place[place])
+            if not beside.isdisjoint(self._on_place[place]):
+                self.crowded.append((min(beside & self._on_place[place]), len(self.places)))
             label = strategy.place_labels[place]
             tracked = label in self.game.watched_places or bool(self.game.net.consumers[label])
             self._on_place[place].add(self.add_condition(place, producer, beside, tracked))
@@ -111,12 +127,19 @@ class Prefix(OccurrenceNet):
         for label in sorted(self.strategy.commitments[self.places[condition]]):
             demands = ((self._pool(p, label), count - (p == own)) for p, count in inputs[label])
             for preset in self.cosets(condition, demands):
-                transition = self._transitions.get((label, self._marking(preset)))
+                transition = self._transition(label, self.marking(preset))
                 self.events.append(event := Event(label, transition, preset))
                 if transition is not None:
                     self._measure(event)
                     heappush(self._queue, (event.size, len(self.events) - 1))
                 yield len(self.events) - 1
+
+    def _transition(self, label: int, preset: Multiset) -> int | None:
+        if (label, preset) not in self._transitions:
+            postset = self.strategy.respond(label, preset)
+            self._transitions[label, preset] = None if postset is None else len(self._postsets)
+            self._postsets.append(postset or ())
+        return self._transitions[label, preset]
 
     def _pool(self, place: int, label: int) -> set[int]:
         if place in self.game.environment:
@@ -135,11 +158,11 @@ class Prefix(OccurrenceNet):
         cut.difference_update(event.preset)
         event.size, event.cut = (base.size if base else 0) + len(others) + 1, tuple(cut)
 
-    def _postset(self, event: Event) -> Multiset:
+    def _postset(self, event: Event) -> Sequence[int]:
         assert event.transition is not None
-        return self.strategy.net.postsets[event.transition]
+        return self._postsets[event.transition]
 
-    def _marking(self, conditions: tuple[int, ...]) -> Multiset:
+    def marking(self, conditions: tuple[int, ...]) -> Multiset:
         return multiset(map(self.places.__getitem__, conditions))
 
     def _without_cutoffs(self, level: list[int]) -> list[int]:
@@ -190,15 +213,15 @@ class Prefix(OccurrenceNet):
     def _look_for_pumping(self, index: int) -> None:
         """A marking that strictly covers one in its past can be repeated for ever."""
         event = self.events[index]
-        marking = Counter(self._marking(event.cut) + self._postset(event))
+        marking = Counter([*self.marking(event.cut), *self._postset(event)])
         past = self.past(event.preset)
         for cause in past:
             earlier = self.events[cause]
             if earlier.transition == event.transition:
-                before = Counter(self._marking(earlier.cut))
+                before = Counter(self.marking(earlier.cut))
                 if marking > before:
                     order = dict.fromkeys([*self.past(earlier.preset), cause, *past, index])
-                    place = self.strategy.net.places[min(marking - before)]
+                    place = self.strategy.name(min(marking - before))
                     sequence = [self.events[e].label for e in order]
                     self._unbounded = UnboundedStrategyError(place, sequence)
                     self._most_conditions = len(self.places) + _GRACE_CONDITIONS

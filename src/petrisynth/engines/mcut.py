@@ -116,8 +116,9 @@ def _learn_from(
     threats: Threats,
     plan: Node,
 ) -> None:
-    transitions = (judge.prefix.events[index].transition for index in failure.events)
-    moves = [extraction.moves[t][1] for t in transitions if t in extraction.moves]
+    events = (judge.prefix.events[index] for index in failure.events)
+    transitions = ((event.label, judge.prefix.marking(event.preset)) for event in events)
+    moves = [extraction.moves[t] for t in transitions if t in extraction.moves]
     # Each round of a loop moves every token that ever moves, so this many outlast the play.
     history = History(board, plan, moves, rounds=len(failure.events) + 3)
     known = len(threats)

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 from itertools import combinations
 
-from petrisynth.encoding.board import Board
 from petrisynth.encoding.decision_set import EXCUSED, Firing
+from petrisynth.explanation.standstill import standstill
 from petrisynth.explanation.story import Account, Decision
 from petrisynth.model import phrases
 from petrisynth.model.result import Play, Violation
@@ -26,7 +26,7 @@ def ending(history: History, last: Stage, moves: list[Firing]) -> Account | None
     for move in moves:
         if move.transition in game.fatal_transitions:
             tokens = [last.end[slot] for slot in move.takes]
-            detail = _entering(board, move.transition)
+            detail = phrases.entering(game, move.transition)
             return _shortest(history, tokens, Violation.BAD_PLACE, detail, move.transition)
     for first, second in combinations(moves, 2):
         for slot in set(first.takes).intersection(second.takes):
@@ -41,37 +41,13 @@ def ending(history: History, last: Stage, moves: list[Firing]) -> Account | None
 
 
 def _deadlock(history: History) -> Account | None:
-    board, game, net = history.board, history.board.game, history.board.net
     standing = [token for token in history.tokens if token.consumer is None]
-    enabled = net.enabled(Counter(token.place for token in standing))
-    if not enabled:
+    end = standstill(history.board.game, [(token.place, token.commitment) for token in standing])
+    if end is None:
         return None
-    # Bad transitions are how a model states its requirements, so they tell the most.
-    fatal = next((t for t in enabled if t in game.fatal_transitions), None)
-    if fatal is not None:
-        tokens = [token for token in standing if token.place in net.presets[fatal]]
-        detail = f"{_entering(board, fatal)}; refusing '{net.transitions[fatal]}' is a deadlock"
-        play = _play(history, history.events, Violation.BAD_PLACE, detail, fatal)
-        return _account(history, play, {*tokens, *_ancestors(history, tokens)})
-    refusers = [
-        token
-        for token in standing
-        if token.place not in game.environment
-        and any(
-            token.place in net.presets[t] and t not in (token.commitment or ()) for t in enabled
-        )
-    ]
-    detail = phrases.deadlock(game, enabled)
-    if waiting := next((token for token in refusers if token.commitment), None):
-        awaited = (net.transitions[t] for t in sorted(waiting.commitment or ()))
-        player = f"the player on '{net.places[waiting.place]}'"
-        detail += f"; {player} waits in vain for {phrases.listing(awaited, conjunction='or')}"
-    return _account(history, _play(history, history.events, Violation.DEADLOCK, detail), refusers)
-
-
-def _entering(board: Board, transition: int) -> str:
-    game = board.game
-    return phrases.bad_place(game, min(game.bad_places.intersection(game.net.postsets[transition])))
+    blamed = [standing[index] for index in end.blamed]
+    play = _play(history, history.events, end.violation, end.detail, *end.forced)
+    return _account(history, play, blamed + (_ancestors(history, blamed) if end.forced else []))
 
 
 def _ancestors(history: History, tokens: Iterable[Token]) -> list[Token]:

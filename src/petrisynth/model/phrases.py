@@ -22,6 +22,10 @@ def bad_place(game: Game, place: int) -> str:
     return f"the bad place '{game.places[place]}' holds a token"
 
 
+def entering(game: Game, fatal_transition: int) -> str:
+    return bad_place(game, min(game.bad_places.intersection(game.net.postsets[fatal_transition])))
+
+
 def bad_marking(game: Game, marking: Iterable[int]) -> str:
     return "the bad marking {" + ", ".join(game.places[p] for p in marking) + "} is covered"
 

@@ -55,8 +55,7 @@ class StrategyBuilder:
         self._game = game
         self._places: dict[Hashable, int] = {}
         self._place_labels: list[int] = []
-        self._transitions: dict[tuple[int, Multiset], int] = {}
-        self._postsets: list[Multiset] = []
+        self._transitions: dict[tuple[int, Multiset], Multiset] = {}
 
     def place(self, label: int, copy: Hashable) -> int:
         """The copy of the game's place `label` that goes by the key `copy`."""
@@ -65,12 +64,9 @@ class StrategyBuilder:
             self._place_labels.append(label)
         return place
 
-    def transition(self, label: int, preset: Iterable[int], postset: Iterable[int]) -> int:
-        """The copy of `label` with this preset. The first postset given for it stays."""
-        transition = self._transitions.setdefault((label, multiset(preset)), len(self._postsets))
-        if transition == len(self._postsets):
-            self._postsets.append(multiset(postset))
-        return transition
+    def transition(self, label: int, preset: Iterable[int], postset: Iterable[int]) -> None:
+        """Add the copy of `label` with this preset, unless it is there."""
+        self._transitions.setdefault((label, multiset(preset)), multiset(postset))
 
     def build(self, initial: Iterable[int]) -> Strategy:
         game = self._game
@@ -80,7 +76,7 @@ class StrategyBuilder:
             places=_copy_names([game.places[p] for p in self._place_labels], taken),
             transitions=_copy_names([game.transitions[t] for t in transition_labels], taken),
             presets=tuple(preset for _, preset in self._transitions),
-            postsets=tuple(self._postsets),
+            postsets=tuple(self._transitions.values()),
             initial=multiset(initial),
         )
         return Strategy(game, net, tuple(self._place_labels), transition_labels)

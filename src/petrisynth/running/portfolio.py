@@ -5,14 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from petrisynth.engines.registry import run_engine
+from petrisynth.engines.registry import OutsideClass, run_engine
 from petrisynth.engines.task import Task
 from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result, Verdict
 from petrisynth.progress import Progress
 from petrisynth.running.child import Child, Crash, poll
-from petrisynth.running.settings import Settings
+from petrisynth.running.settings import DEFAULT_TIMEOUT, Settings
 
 # Most games are decided within the first engine's head start, and never pay for a second.
 _HEAD_START_SECONDS = 0.15
@@ -41,10 +41,15 @@ def _work(engine: str, game: Game, settings: Settings, send: Callable[[object], 
 class _Race:
     def __init__(self, game: Game, settings: Settings, listener: Listener | None) -> None:
         self.game, self.settings, self.listener = game, settings, listener
-        self.waiting = ["bounded", "exact"] if settings.engine == "auto" else [settings.engine]
+        self.waiting = [settings.engine]
+        if settings.engine == "auto":
+            several = game.environment_tokens(game.net.initial) > 1
+            self.waiting = ["unfolding"] if several else ["bounded", "exact"]
+        self.timeout = settings.timeout or float("inf")
         self.running: dict[Child[Result], str] = {}
         self.status: dict[str, str] = {}
-        self.undecided: list[Result] = []
+        self.results: dict[str, Result] = {}
+        """What each engine has to say if it ends now."""
         self.started = time.monotonic()
 
     @property
@@ -52,39 +57,51 @@ class _Race:
         return time.monotonic() - self.started
 
     def run(self) -> Result:
-        timeout, next_start = self.settings.timeout or float("inf"), 0.0
         tick = _MEMORY_TICK_SECONDS if self.settings.memory else _TICK_SECONDS
+        next_start = 0.0
         while self.running or self.waiting:
+            if self.elapsed >= self.timeout:
+                default = "" if self.settings.timeout else " (the default; see --timeout)"
+                return self.best(f"timeout after {self.timeout:g} s{default}")
             if self.waiting and (not self.running or self.elapsed >= next_start):
                 self.start(self.waiting.pop(0))
                 next_start = self.elapsed + _HEAD_START_SECONDS
-            for child in poll(self.running, max(0, min(tick, timeout - self.elapsed))):
-                result = self.result_of(child)
+            for child in poll(self.running, max(0, min(tick, self.timeout - self.elapsed))):
+                engine = self.running.pop(child)
+                result = self.results[engine] = self.result_of(engine, child)
                 if result.verdict != Verdict.UNKNOWN:
                     return result
-                self.undecided.append(result)
-            if self.elapsed >= timeout and (self.running or self.waiting):
-                return self.unknown(f"timeout after {timeout:g} s")
+                if isinstance(result, OutsideClass) and self.settings.engine == "auto":
+                    self.waiting, next_start = ["unfolding"] * ("unfolding" not in self.status), 0
             self.enforce_memory_limit()
             if self.listener:
                 self.listener({e: self.status[e] for e in self.running.values()}, self.elapsed)
-        return self.unknown()
+        return self.best()
 
     def start(self, engine: str) -> None:
         def note(news: object) -> None:
-            self.status[engine] = str(news)
+            if isinstance(news, Result):
+                self.results[engine] = replace(news, engine=engine)
+            else:
+                self.status[engine] = str(news)
 
+        if engine == "unfolding":
+            self.timeout = self.settings.timeout or max(DEFAULT_TIMEOUT, self.elapsed * 2)
         self.status[engine] = "starting"
         self.running[Child(partial(_work, engine, self.game, self.settings), note)] = engine
 
-    def result_of(self, child: Child[Result]) -> Result:
-        engine, outcome = self.running.pop(child), child.outcome
+    def result_of(self, engine: str, child: Child[Result]) -> Result:
+        outcome = child.outcome
         assert outcome is not None
         if not isinstance(outcome, Crash):
             return outcome
         if not outcome.lacked_memory:
             raise InternalError(f"{engine} engine: {outcome.cause}")
-        return Result(Verdict.UNKNOWN, engine, reason=outcome.cause)
+        return self.cut_short(engine, outcome.cause)
+
+    def cut_short(self, engine: str, cause: str) -> Result:
+        result = self.results.get(engine, Result(Verdict.UNKNOWN, engine))
+        return replace(result, reason="; ".join(filter(None, (cause, result.reason))))
 
     def enforce_memory_limit(self) -> None:
         """The engines share the limit. The largest gives way, so the others may still finish."""
@@ -93,15 +110,17 @@ class _Race:
             if sum(sizes.values()) > self.settings.memory:
                 largest = max(sizes, key=sizes.__getitem__)
                 largest.stop()
-                reason = f"memory limit of {self.settings.memory:g} MB reached"
                 engine = self.running.pop(largest)
-                self.undecided.append(Result(Verdict.UNKNOWN, engine, reason=reason))
+                cause = f"memory limit of {self.settings.memory:g} MB reached"
+                self.results[engine] = self.cut_short(engine, cause)
 
-    def unknown(self, limit: str | None = None) -> Result:
-        reasons = dict.fromkeys([limit, *(result.reason for result in self.undecided)])
+    def best(self, limit: str | None = None) -> Result:
+        """No engine has a verdict: gather what they have established."""
+        results = list(self.results.values())[::-1]
+        reasons = dict.fromkeys([limit, *(result.reason for result in results)])
         return Result(
             Verdict.UNKNOWN,
             engine=None if self.settings.engine == "auto" else self.settings.engine,
-            reason="; ".join(reason for reason in reasons if reason),
-            bound=next((r.bound for r in reversed(self.undecided) if r.bound), None),
+            reason="; ".join(filter(None, reasons)),
+            bound=next((result.bound for result in results if result.bound), None),
         )

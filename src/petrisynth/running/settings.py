@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from petrisynth.errors import InputError
 from petrisynth.logic.backend import SOLVERS
 
-ENGINES = ("auto", "bounded", "exact")
+ENGINES = ("auto", "bounded", "exact", "unfolding")
+
+DEFAULT_TIMEOUT = 120.0
+"""Seconds for a search that need never end, if the user sets no limit."""
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from petrisynth.encoding.decision_set import (
     commitments,
     occupied,
 )
+from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy, StrategyBuilder
 from petrisynth.strategies.plan import Node
 
@@ -25,8 +26,8 @@ from petrisynth.strategies.plan import Node
 @dataclass(frozen=True)
 class Extraction:
     strategy: Strategy
-    moves: dict[int, tuple[Node, Edge]]
-    """For each transition of the environment, the edge of the plan that it stands for."""
+    moves: dict[tuple[int, Multiset], Edge]
+    """The edge that each transition of the environment stands for, by label and preset."""
 
 
 def extract(root: Node, board: Board) -> Extraction:
@@ -47,7 +48,7 @@ class _Extractor:
     def __init__(self, board: Board) -> None:
         self.board = board
         self.builder = StrategyBuilder(board.game)
-        self.moves: dict[int, tuple[Node, Edge]] = {}
+        self.moves: dict[tuple[int, Multiset], Edge] = {}
         self.takers: dict[Node, dict[int, list[int]]] = {}
         self.commitments: dict[Node, dict[int, frozenset[int]]] = {}
         self.visited: set[tuple[_Site, frozenset[tuple[int, int]]]] = set()
@@ -78,16 +79,17 @@ class _Extractor:
         for edge in site.node.children:
             child, after = site.along(edge), dict(retired if edge == RETIRE else tokens)
             if edge not in (CONTINUE, RETIRE):
-                self.moves[self.fire(edge, (site, edge), child, -1, after)] = site.node, edge
+                self.moves[edge.transition, multiset(after[slot] for slot in edge.takes)] = edge
+                self.fire(edge, (site, edge), child, -1, after)
             self.enter(child, after)
 
     def fire(
         self, firing: Firing, event: Hashable, site: _Site, index: int, tokens: dict[int, int]
-    ) -> int:
+    ) -> None:
         preset = [tokens.pop(slot) for slot in firing.takes]
         outputs = self.board.net.postsets[firing.transition]
         postset = self.produce(outputs, firing, event, site, index, tokens)
-        return self.builder.transition(firing.transition, preset, postset)
+        self.builder.transition(firing.transition, preset, postset)
 
     def produce(
         self,

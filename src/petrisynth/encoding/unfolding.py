@@ -1,0 +1,97 @@
+"""A growing part of the game's unfolding, with a variable for each choice in it.
+
+A condition is a token with its causal past, so `allows` is exactly what a strategy may decide.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from petrisynth.logic.formula import FALSE, TRUE, Formula
+from petrisynth.model.game import Game
+from petrisynth.model.net import Multiset
+
+
+@dataclass(slots=True)
+class Condition:
+    place: int
+    producer: int | None
+    occurs: int
+    allows: dict[int, int]
+    """The literal for each transition that it may allow. It refuses all others."""
+
+
+@dataclass(slots=True)
+class Event:
+    transition: int
+    preset: tuple[int, ...]
+    postset: tuple[int, ...]
+    """In the order of the transition's postset."""
+    occurs: int
+
+
+def choose_commitment(formula: Formula, game: Game, place: int) -> dict[int, int]:
+    """Variables for what a token on `place` allows.
+
+    No winning strategy needs to allow a fatal transition, which it can never let be firable, nor
+    a second transition beside one that the token can take alone, which would be a race.
+    """
+    transitions = game.net.consumers[place]
+    if place in game.environment:
+        return dict.fromkeys(transitions, TRUE)
+    allows = {t: formula.variable() for t in transitions if t not in game.fatal_transitions}
+    own = [literal for t, literal in allows.items() if len(game.net.presets[t]) == 1]
+    shared = [literal for t, literal in allows.items() if len(game.net.presets[t]) > 1]
+    if own:
+        formula.at_most_one([*own, formula.any_of(shared)])
+    # A race is cheap to learn from and a deadlock is not, so the solver leans to consent.
+    formula.backend.prefer(list(allows.values()))
+    return allows
+
+
+class Unfolding:
+    """Conditions and events are numbered in an order that respects causality."""
+
+    def __init__(self, formula: Formula, game: Game) -> None:
+        self.formula, self.game = formula, game
+        self.conditions: list[Condition] = []
+        self.events: list[Event] = []
+        self.numbers: dict[tuple[int, Multiset], int] = {}
+        self.initial = self._produce(game.net.initial, None, TRUE)
+
+    def event(self, transition: int, preset: Iterable[int]) -> int:
+        """The number of an event on concurrent conditions. It is added if it is new."""
+        conditions = tuple(sorted(preset))
+        if (transition, conditions) not in self.numbers:
+            number = self.numbers[transition, conditions] = len(self.events)
+            occurs = self.formula.all_of(self.firable(transition, conditions))
+            postset = self._produce(self.game.net.postsets[transition], number, occurs)
+            self.events.append(Event(transition, conditions, postset, occurs))
+        return self.numbers[transition, conditions]
+
+    def firable(self, transition: int, preset: Iterable[int]) -> list[int]:
+        """A conjunction: these conditions occur and allow the transition."""
+        conditions = [self.conditions[c] for c in preset]
+        consents = [condition.allows.get(transition, FALSE) for condition in conditions]
+        return consents + [condition.occurs for condition in conditions]
+
+    def past(self, conditions: Iterable[int]) -> list[int]:
+        events: set[int] = set()
+        pending = list(conditions)
+        for condition in pending:
+            producer = self.conditions[condition].producer
+            if producer is not None and producer not in events:
+                events.add(producer)
+                pending += self.events[producer].preset
+        return sorted(events)
+
+    def cut(self, configuration: Iterable[int]) -> list[int]:
+        events = [self.events[number] for number in configuration]
+        produced = {*self.initial, *(c for event in events for c in event.postset)}
+        return sorted(produced.difference(c for event in events for c in event.preset))
+
+    def _produce(self, places: Multiset, producer: int | None, occurs: int) -> tuple[int, ...]:
+        first = len(self.conditions)
+        for place in places:
+            allows = choose_commitment(self.formula, self.game, place)
+            self.conditions.append(Condition(place, producer, occurs, allows))
+        return tuple(range(first, len(self.conditions)))

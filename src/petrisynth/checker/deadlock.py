@@ -18,6 +18,8 @@ def find_deadlock(prefix: Prefix, deterministic: bool) -> list[int] | None:
     if not refused:
         return None
     with Cadical195() as solver:
+        # Trying not to fire events keeps the play short.
+        solver.configure({"phase": 0, "forcephase": 1, "lucky": 0})
         return _Search(prefix, solver).run(resting, refused)
 
 

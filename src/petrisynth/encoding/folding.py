@@ -30,6 +30,8 @@ class Folding:
         self.copies = [range(starts[p], starts[p + 1]) for p in range(len(copies))]
         self._labels = [place for place, count in enumerate(copies) for _ in range(count)]
         self._allows = [choose_commitment(self.formula, self.game, p) for p in self._labels]
+        self.spared = [self.formula.variable() for _ in self._labels]
+        """For each copy, the assumption that no condition takes it."""
         self.colours: list[dict[int, int]] = []
         """For each condition, the literal for each copy."""
         self.further: list[int] = []
@@ -45,6 +47,7 @@ class Folding:
             self.colours.append(colours)
             self.further.append(further)
             for copy, colour in colours.items():
+                formula.add(-self.spared[copy], -colour, -condition.occurs)
                 for transition, allowed in condition.allows.items():
                     self._equate([colour], allowed, self._allows[copy][transition])
         for event in self.unfolding.events[self._events :]:

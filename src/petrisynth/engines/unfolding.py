@@ -37,6 +37,8 @@ class _Search:
         self.limit = task.max_bound or DEFAULT_COPIES + crowd
         self.copies, self.conflicts = 1, _FIRST_CONFLICTS
         self.folding = Folding(self.unfolding, [1] * len(task.game.places))
+        self.spared: list[int] = []
+        """Assumptions that keep the copies out of use which nothing has called for yet."""
         self.refutation_work = 0
 
     def run(self) -> Result:
@@ -69,7 +71,7 @@ class _Search:
     def _try_folded(self) -> Result | None:
         learner, folding = self.learner, self.folding
         folding.catch_up(learner.concurrent)
-        answer = self.formula.solve([learner.learnt, folding.active], self.conflicts)
+        answer = self._solve_frugally([learner.learnt, folding.active])
         if answer is None:
             learner.work += self.conflicts
             self.conflicts *= 2
@@ -86,7 +88,21 @@ class _Search:
             self.copies += 1
             self.task.progress.interim(self._unknown())
             self.folding = Folding(self.unfolding, [self.copies] * len(self.task.game.places))
+            later = range(self.copies - 1, 0, -1)
+            self.spared = [self.folding.spared[p[i]] for i in later for p in self.folding.copies]
         return None
+
+    def _solve_frugally(self, rules: list[int]) -> bool | None:
+        """Needless copies multiply a candidate's states, and with them the plays to learn from."""
+        formula = self.formula
+        while (answer := formula.solve(rules + self.spared, self.conflicts)) is False:
+            core = formula.core()
+            blamed = [literal for literal in self.spared if literal in core]
+            if not blamed:
+                break
+            released = set(formula.shrink(blamed, rules) or self.spared)
+            self.spared = [literal for literal in self.spared if literal not in released]
+        return answer
 
     def _try_unfolded(self) -> Result | None:
         learner, before = self.learner, self.learner.work

@@ -14,6 +14,7 @@ class Z3Backend:
         self._context = z3.Context()
         self._pending: list[Sequence[int]] = []
         self._declared = 0
+        self._negated: set[int] = set()
         self._solver = z3.SolverFor("QF_FD", ctx=self._context)
         self._solver.set("phase", "always_false")
         self._terms: dict[int, z3.BoolRef] = {}
@@ -23,7 +24,8 @@ class Z3Backend:
         self._pending.append(clause)
 
     def prefer(self, literals: Sequence[int]) -> None:
-        pass
+        # Z3 tries false first, so a variable that should start true is declared as its negation.
+        self._negated.update(literal for literal in literals if literal > self._declared)
 
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         self._flush(assumptions)
@@ -48,6 +50,9 @@ class Z3Backend:
         for name, value in zip(words[1::5], words[4::5], strict=True):
             if value == "true)" and name[0] == "v":
                 model[int(name[1:]) - 1] *= -1
+        for variable in self._negated:
+            if variable <= self._declared:
+                model[variable - 1] *= -1
         return model
 
     def core(self) -> list[int]:
@@ -57,7 +62,7 @@ class Z3Backend:
         clauses = [*self._pending, assumptions]
         top = max((abs(literal) for clause in clauses for literal in clause), default=0)
         text = [f"(declare-const v{v} Bool)" for v in range(self._declared + 1, top + 1)]
-        text += (f"(assert {disjunction(clause)})" for clause in self._pending)
+        text += (f"(assert {self._disjunction(clause)})" for clause in self._pending)
         self._declared, self._pending = max(top, self._declared), []
         if text:
             self._solver.from_string("".join(text))
@@ -65,10 +70,13 @@ class Z3Backend:
     def _term(self, literal: int) -> z3.BoolRef:
         if literal not in self._terms:
             variable = z3.Bool(f"v{abs(literal)}", self._context)
-            term = self._terms[literal] = variable if literal > 0 else z3.Not(variable)
+            term = self._terms[literal] = variable if self._is_atom(literal) else z3.Not(variable)
             self._literals[term.get_id()] = literal
         return self._terms[literal]
 
+    def _is_atom(self, literal: int) -> bool:
+        return (literal > 0) != (abs(literal) in self._negated)
 
-def disjunction(clause: Iterable[int]) -> str:
-    return "(or false " + " ".join(f"v{x}" if x > 0 else f"(not v{-x})" for x in clause) + ")"
+    def _disjunction(self, clause: Iterable[int]) -> str:
+        terms = (f"v{abs(x)}" if self._is_atom(x) else f"(not v{abs(x)})" for x in clause)
+        return f"(or false {' '.join(terms)})"

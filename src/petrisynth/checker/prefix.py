@@ -37,10 +37,12 @@ class Prefix(OccurrenceNet):
         self.game = game = strategy.game
         self.crowded: list[tuple[int, int]] = []
         """Pairs of concurrent conditions on one place."""
+        self.twins: set[tuple[int, int]] = set()
+        """Pairs of places that copy one place of the game and can be marked together."""
         self.labelled: list[set[int]] = [set() for _ in game.places]
         """The conditions that copy each place of the game."""
         self._allowing: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
-        self._on_place: defaultdict[int, set[int]] = defaultdict(set)
+        self._copying: defaultdict[int, set[int]] = defaultdict(set)
         self._transitions: dict[tuple[int, Multiset], int | None] = {}
         self._postsets: list[Sequence[int]] = []
         self._initial_cut = tuple(range(len(strategy.initial)))
@@ -108,11 +110,13 @@ class Prefix(OccurrenceNet):
         strategy = self.strategy
         first = len(self.places)
         for place in places:
-            if not beside.isdisjoint(self._on_place[place]):
-                self.crowded.append((min(beside & self._on_place[place]), len(self.places)))
             label = strategy.place_labels[place]
+            for twin in beside & self._copying[label]:
+                self.twins.add((self.places[twin], place))
+                if self.places[twin] == place:
+                    self.crowded.append((twin, len(self.places)))
             tracked = label in self.game.watched_places or bool(self.game.net.consumers[label])
-            self._on_place[place].add(self.add_condition(place, producer, beside, tracked))
+            self._copying[label].add(self.add_condition(place, producer, beside, tracked))
         # A condition joins the pools just before its turn, so each instance is found once.
         for condition, place in enumerate(places, first):
             label = strategy.place_labels[place]
@@ -194,9 +198,12 @@ class Prefix(OccurrenceNet):
             if marked not in self._live:
                 self._live[marked] = self.game.live_places(marked) & marked
             live = self._live[marked]
-            # Two tokens on one place stay in view: they make the net unsafe.
-            if len(set(places)) == len(places):
-                places = [place for place in places if labels[place] in live]
+            # Tokens on copies of one place stay in view: they may make the net unsafe.
+            if len(marked) < len(places):
+                live = live | {
+                    p for p, n in Counter(map(labels.__getitem__, places)).items() if n > 1
+                }
+            places = [place for place in places if labels[place] in live]
         return multiset(places)
 
     def _rank(self, event: Event) -> tuple[list[int], list[int]]:

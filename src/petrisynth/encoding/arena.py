@@ -107,7 +107,7 @@ class Arena:
         segment, literals = self.segment, self.describe(state)
         # Wishes only steer the choice. In an endless game a hasty firing is costly to refute.
         wishes = [
-            [] if self.board.terminates else segment.unhurried,
+            [] if self.board.game.terminates else segment.unhurried,
             [] if LOOPING in state else [-segment.continues],
             self._unpromising,
             segment.purposeful,

@@ -82,12 +82,6 @@ class Board:
         )
 
     @cached_property
-    def terminates(self) -> bool:
-        """No play goes on for ever without entering a bad place."""
-        harmless = set(range(len(self.net.transitions))) - self.game.fatal_transitions
-        return not self.net.self_feeding(harmless)
-
-    @cached_property
     def opening(self) -> Firing:
         """The initial marking, as a firing out of nothing."""
         return Firing(-1, (), self._free_slots(self.net.initial, set()))

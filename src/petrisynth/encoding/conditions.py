@@ -11,7 +11,7 @@ def require_winning(segment: Segment) -> None:
     safety(segment, segment.active)
     determinism(segment, segment.active)
     deadlock_avoidance(segment, segment.active)
-    if segment.board.terminates:
+    if segment.board.game.terminates:
         foresee_deadlock(segment, segment.active)
 
 

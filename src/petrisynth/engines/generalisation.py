@@ -33,7 +33,7 @@ class Generaliser:
         features = self.arena.features
         # Commitments are the first to go, then empty slots, then tokens.
         core = sorted(core, key=lambda x: (features[abs(x)][0] == OCCUPIED, x > 0, -abs(x)))
-        if self.arena.board.terminates:
+        if self.arena.board.game.terminates:
             return self.arena.cube(self._shrink_by_induction(core, rules))
         return self.arena.cube(self.formula.shrink(core, rules))
 

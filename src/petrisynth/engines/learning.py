@@ -13,6 +13,7 @@ from petrisynth.errors import InternalError
 from petrisynth.model.draft import Draft
 from petrisynth.model.result import Violation
 from petrisynth.model.strategy import Strategy
+from petrisynth.strategies.shrinking import certify, shrunk
 
 _FAILURES_PER_CANDIDATE = 40
 _INSTANCES_PER_TRANSITION = 8
@@ -49,12 +50,11 @@ class Learner:
         return None if failures else judge.prefix
 
     def certified(self, prefix: Prefix) -> Strategy:
-        """The net of a winning draft, after the checker has accepted the net itself."""
-        strategy = prefix.reachable_net()
-        with self.task.progress.phase("check"):
-            if failure := Judge(strategy, safe_only=True).first_failure():
-                raise InternalError(f"the engine's strategy fails the checker: {failure.detail}")
-        return strategy
+        """The net of a winning draft, made small, after the checker has accepted the net itself."""
+        certified = certify(prefix.reachable_net(), self.task.progress)
+        if certified is None:
+            raise InternalError("a winning draft fails the checker as a net")
+        return shrunk(certified, self.task.progress)
 
     def absorb(self, prefix: Prefix, events: list[int], translation: dict[int, int]) -> list[int]:
         """Add causally closed events of a draft's prefix to the unfolding.

@@ -30,10 +30,13 @@ class Losses:
     def __init__(self, arena: Arena) -> None:
         self.arena = arena
         self.cubes = Cubes()
+        # Like answers to like positions fold into a small net. A search needs agility instead.
+        arena.formula.backend.steady(arena.board.game.terminates)
         self._renamings: list[dict[Feature, Feature]] | None = None
 
     @cached_property
     def _generaliser(self) -> Generaliser:
+        self.arena.formula.backend.steady(False)
         return Generaliser(self.arena)
 
     def find_turn(self, start: DecisionSet) -> Turn | None:

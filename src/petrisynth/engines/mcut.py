@@ -24,6 +24,7 @@ from petrisynth.strategies.extraction import Extraction, extract
 from petrisynth.strategies.hidden import hidden_violations, learn
 from petrisynth.strategies.history import History
 from petrisynth.strategies.plan import Node
+from petrisynth.strategies.shrinking import Certified, shrunk, without_memory
 from petrisynth.strategies.trimming import trim
 from petrisynth.strategies.unwinding import unwind
 
@@ -81,28 +82,38 @@ def fired(edge: Edge | None, runs: Iterable[Run]) -> list[int]:
 
 
 def certify(task: Task, board: Board, threats: Threats, plan: Node) -> Strategy | None:
-    """The plan's strategy if the checker accepts it; if not, `threats` now rule the plan out."""
-    extraction, judge, failure = _judged(task, board, plan)
+    """A small strategy from the plan, accepted by the checker; or `threats` now rule it out."""
+    progress = task.progress
+    extraction = _extracted(task, board, plan)
+    with progress.phase("extract"):
+        if simple := without_memory(extraction.strategy, progress):
+            return shrunk(simple, progress)
+    judge, failure = _judged(task, extraction)
     if failure:
         plan = trim(plan)
-        extraction, judge, failure = _judged(task, board, plan)
+        extraction = _extracted(task, board, plan)
+        judge, failure = _judged(task, extraction)
     if failure:
         _learn_from(failure, judge, extraction, board, threats, plan)
         return None
     if not judge.prefix.safe:
-        extraction, judge, failure = _judged(task, board, unwind(plan, board))
+        extraction = _extracted(task, board, unwind(plan, board))
+        judge, failure = _judged(task, extraction)
         if failure or not judge.prefix.safe:
             raise InternalError("a winning strategy did not stay winning when it was made safe")
-    return extraction.strategy
+    return shrunk(Certified(extraction.strategy, judge.prefix), progress)
 
 
-def _judged(task: Task, board: Board, plan: Node) -> tuple[Extraction, Judge, Failure | None]:
+def _extracted(task: Task, board: Board, plan: Node) -> Extraction:
     with task.progress.phase("extract"):
-        extraction = extract(plan, board)
+        return extract(plan, board)
+
+
+def _judged(task: Task, extraction: Extraction) -> tuple[Judge, Failure | None]:
     with task.progress.phase("check"):
         judge = Judge(extraction.strategy)
         try:
-            return extraction, judge, judge.first_failure()
+            return judge, judge.first_failure()
         except UnboundedStrategyError as error:
             witness = pumping_witness(task.game, error.sequence)
             raise GaveUpError(f"the strategy found is no finite safe net; {witness}") from None

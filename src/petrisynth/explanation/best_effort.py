@@ -51,7 +51,7 @@ class BestEffort:
             if not pending:
                 break
             # Where every play ends, any one will do; elsewhere the nearest end is wanted.
-            line = pending.pop() if self.board.terminates else pending.popleft()
+            line = pending.pop() if self.board.game.terminates else pending.popleft()
             run = self._run(line.state)
             try:
                 moves = list(self.board.moves(run.rest))
@@ -110,5 +110,5 @@ class BestEffort:
             wishes.append(-formula.all_of([-alive, *covered]))
         ending_turn = [-segment.continues, -segment.overflows]
         priorities = [segment.purposeful, ending_turn, sparing, [safe], [deterministic], moving]
-        formula.solve_wishing([], priorities, _CONFLICTS, one_by_one=True)
+        formula.solve_wishing([], priorities, _CONFLICTS)
         return segment.run(formula.model())

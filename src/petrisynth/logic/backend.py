@@ -18,6 +18,9 @@ class Backend(Protocol):
     def prefer(self, literals: Sequence[int]) -> None:
         """A hint: try these values first. Other variables are tried as false."""
 
+    def steady(self, wanted: bool) -> None:
+        """A hint: while questions are easy, answer similar ones alike."""
+
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         """Whether the clauses and assumptions are satisfiable; None if `conflicts` ran out."""
 

@@ -19,6 +19,9 @@ class Recorder:
     def prefer(self, literals: Sequence[int]) -> None:
         self._backend.prefer(literals)
 
+    def steady(self, wanted: bool) -> None:
+        self._backend.steady(wanted)
+
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         return self._backend.solve(assumptions, conflicts)
 

@@ -13,7 +13,6 @@ FALSE = -TRUE
 Key = TypeVar("Key", bound=Hashable)
 
 _PAIRWISE_LIMIT = 5
-_FEW_WISHES = 8
 SHRINK_CONFLICTS = 2_000
 
 
@@ -126,26 +125,35 @@ class Formula:
             return self.backend.solve(assumptions, conflicts)
 
     def solve_wishing(
-        self,
-        assumptions: Sequence[int],
-        wishes: list[list[int]],
-        conflicts: int | None = None,
-        one_by_one: bool = False,
+        self, assumptions: Sequence[int], wishes: list[list[int]], conflicts: int | None = None
     ) -> bool:
-        """Satisfy the assumptions and many wishes. Earlier lists of wishes are given up first."""
+        """Satisfy the assumptions, and wishes until no further one fits. Later lists come first."""
         wishes = [[wish for wish in kind if wish not in (TRUE, FALSE)] for kind in wishes]
+        given_up: list[list[int]] = [[] for _ in wishes]
         while not (answer := self.solve([*assumptions, *chain(*reversed(wishes))], conflicts)):
             # When the solver runs out of patience, any wish may be the cause.
             blamed = set(chain(*wishes)) if answer is None else self.core()
-            kind = next((kind for kind in wishes if not blamed.isdisjoint(kind)), None)
-            if kind is None:
+            rank = next((i for i, kind in enumerate(wishes) if not blamed.isdisjoint(kind)), None)
+            if rank is None:
                 return False
-            if one_by_one and (answer is False or len(kind) < _FEW_WISHES):
-                blamed = {next(wish for wish in reversed(kind) if wish in blamed)}
-            elif one_by_one:
-                blamed = set(kind[len(kind) // 2 :])
-            kind[:] = [wish for wish in kind if wish not in blamed]
+            given_up[rank] += (wish for wish in wishes[rank] if wish in blamed)
+            wishes[rank] = [wish for wish in wishes[rank] if wish not in blamed]
+        if any(given_up):
+            kept = [*assumptions, *chain(*reversed(wishes))]
+            self._take_back(kept, chain(*reversed(given_up)), conflicts)
         return True
+
+    def _take_back(self, kept: list[int], wishes: Iterable[int], conflicts: int | None) -> None:
+        """Extend the satisfied `kept` by each wish that still fits. Ends with a model of them."""
+        model, current = self.model(), True
+        for wish in wishes:
+            if wish not in model:
+                current = bool(self.solve([*kept, wish], conflicts or SHRINK_CONFLICTS))
+                model = self.model() if current else model
+            if wish in model:
+                kept.append(wish)
+        if not current:
+            self.solve(kept)
 
     def model(self) -> Model:
         return Model(self.backend.model(), self.variables)

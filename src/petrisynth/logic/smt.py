@@ -27,6 +27,9 @@ class Z3Backend:
         # Z3 tries false first, so a variable that should start true is declared as its negation.
         self._negated.update(literal for literal in literals if literal > self._declared)
 
+    def steady(self, wanted: bool) -> None:
+        """Z3 has no fixed order of decisions to offer."""
+
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         self._flush(assumptions)
         self._solver.set("max_conflicts", _NO_LIMIT if conflicts is None else conflicts)

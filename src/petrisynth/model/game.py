@@ -64,6 +64,11 @@ class Game:
         """The places that occur in a bad marking."""
         return frozenset(place for marking in self.bad_markings for place in marking)
 
+    @cached_property
+    def terminates(self) -> bool:
+        """The structure shows that no play goes on for ever without entering a bad place."""
+        return not self.net.self_feeding(set(range(len(self.transitions))) - self.fatal_transitions)
+
     def environment_tokens(self, places: Iterable[int]) -> int:
         return sum(place in self.environment for place in places)
 

@@ -38,13 +38,17 @@ def _work(engine: str, game: Game, settings: Settings, send: Callable[[object], 
     return run_engine(engine, Task(game, settings.solver, settings.max_bound, Progress(send)))
 
 
+def _line_up(game: Game) -> list[str]:
+    if game.environment_tokens(game.net.initial) > 1:
+        return ["unfolding"]
+    # A tree suits games whose plays end; a fixpoint suits those that come round again.
+    return ["bounded", "exact"] if game.terminates else ["exact", "bounded"]
+
+
 class _Race:
     def __init__(self, game: Game, settings: Settings, listener: Listener | None) -> None:
         self.game, self.settings, self.listener = game, settings, listener
-        self.waiting = [settings.engine]
-        if settings.engine == "auto":
-            several = game.environment_tokens(game.net.initial) > 1
-            self.waiting = ["unfolding"] if several else ["bounded", "exact"]
+        self.waiting = _line_up(game) if settings.engine == "auto" else [settings.engine]
         self.timeout = settings.timeout or float("inf")
         self.running: dict[Child[Result], str] = {}
         self.status: dict[str, str] = {}

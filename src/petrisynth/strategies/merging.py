@@ -1,0 +1,149 @@
+"""Merges the copies of a place that need not differ.
+
+Two copies can be one if they are never marked together, neither allows what the other has to
+refuse, and the transitions that become equal have postsets that can be merged in turn. Then the
+net has the same plays as before. The merging is greedy, late places first, so that
+a merge that cannot work fails within a few steps.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from petrisynth.checker.prefix import Prefix
+from petrisynth.model.net import Multiset, multiset
+from petrisynth.model.strategy import Strategy, StrategyBuilder
+
+_EFFORT_PER_PLACE = 30
+_LEAST_EFFORT = 100_000
+
+_Signature = tuple[int, Multiset]
+
+
+def merged(strategy: Strategy, prefix: Prefix) -> Strategy:
+    """`prefix` is the complete prefix of the strategy, which is safe and wins."""
+    return _Merger(strategy, prefix).run()
+
+
+class _Merger:
+    def __init__(self, strategy: Strategy, prefix: Prefix) -> None:
+        self.strategy, net = strategy, strategy.net
+        self.leader = list(range(len(net.places)))
+        """A union-find forest. The following lists are meaningful at its roots."""
+        self.size = [1] * len(net.places)
+        self.allowed = [_mask(commitment) for commitment in strategy.commitments]
+        self.refused = _needed_refusals(strategy, prefix)
+        self.rivals = _concurrent_copies(strategy, prefix)
+        self.outgoing = [list(transitions) for transitions in net.consumers]
+        self.signatures = {self.signature(t): t for t in range(len(net.transitions))}
+        self.undo: list[Callable[[], object]] = []
+        self.effort = max(_LEAST_EFFORT, _EFFORT_PER_PLACE * len(net.places))
+
+    def run(self) -> Strategy:
+        kept: defaultdict[int, list[int]] = defaultdict(list)
+        for place, label in reversed(list(enumerate(self.strategy.place_labels))):
+            others = list(dict.fromkeys(map(self.find, kept[label])))
+            if self.find(place) not in others and not any(self.merge(o, place) for o in others):
+                others.append(place)
+            kept[label] = others
+        return self.quotient()
+
+    def find(self, place: int) -> int:
+        leader = self.leader
+        while leader[place] != place:
+            place = leader[place]
+        return place
+
+    def signature(self, transition: int) -> _Signature:
+        preset = self.strategy.net.presets[transition]
+        return self.strategy.transition_labels[transition], multiset(map(self.find, preset))
+
+    def merge(self, first: int, second: int) -> bool:
+        """Merge two places and all that follows from it, or leave everything as it was."""
+        self.undo.clear()
+        pairs = [(first, second)]
+        for pair in pairs:
+            a, b = sorted(map(self.find, pair), key=self.size.__getitem__)
+            if a == b:
+                continue
+            if self.clash(a, b) or (self.effort < 0 and self.outgoing[a]):
+                while self.undo:
+                    self.undo.pop()()
+                return False
+            pairs += self.unite(a, b)
+        return True
+
+    def clash(self, a: int, b: int) -> bool:
+        if self.allowed[a] & self.refused[b] or self.allowed[b] & self.refused[a]:
+            return True
+        return any(self.find(rival) == b for rival in self.rivals[a])
+
+    def unite(self, a: int, b: int) -> list[tuple[int, int]]:
+        """Put `a` under `b`. Returns the places that must be merged as a consequence."""
+        saved = self.size[b], self.allowed[b], self.refused[b]
+        lengths = len(self.rivals[b]), len(self.outgoing[b])
+        added: list[_Signature] = []
+
+        def restore() -> None:
+            self.leader[a] = a
+            self.size[b], self.allowed[b], self.refused[b] = saved
+            del self.rivals[b][lengths[0] :], self.outgoing[b][lengths[1] :]
+            for signature in added:
+                del self.signatures[signature]
+
+        self.undo.append(restore)
+        self.leader[a] = b
+        self.size[b] += self.size[a]
+        self.allowed[b] |= self.allowed[a]
+        self.refused[b] |= self.refused[a]
+        self.rivals[b] += self.rivals[a]
+        self.effort -= 1 + len(self.outgoing[a])
+        consequences: list[tuple[int, int]] = []
+        for transition in self.outgoing[a]:
+            twin = self.signatures.setdefault(signature := self.signature(transition), transition)
+            if twin == transition:
+                added.append(signature)
+                self.outgoing[b].append(transition)
+            else:
+                consequences += zip(self.outputs(twin), self.outputs(transition), strict=True)
+        return consequences
+
+    def outputs(self, transition: int) -> list[int]:
+        labels = self.strategy.place_labels
+        return sorted(self.strategy.net.postsets[transition], key=labels.__getitem__)
+
+    def quotient(self) -> Strategy:
+        strategy, builder = self.strategy, StrategyBuilder(self.strategy.game)
+        places = [builder.place(x, self.find(p)) for p, x in enumerate(strategy.place_labels)]
+        net = strategy.net
+        for label, *arcs in zip(strategy.transition_labels, net.presets, net.postsets, strict=True):
+            builder.transition(label, *([places[place] for place in side] for side in arcs))
+        return builder.build(places[place] for place in net.initial)
+
+
+def _mask(transitions: frozenset[int]) -> int:
+    return sum(1 << transition for transition in transitions)
+
+
+def _needed_refusals(strategy: Strategy, prefix: Prefix) -> list[int]:
+    """For each place, as bits: what it refuses, another copy allows, and could be enabled."""
+    inputs = strategy.game.net.inputs
+    wanted: defaultdict[int, set[int]] = defaultdict(set)
+    for label, commitment in zip(strategy.place_labels, strategy.commitments, strict=True):
+        wanted[label] |= commitment
+    refused = [0] * len(strategy.place_labels)
+    for condition, place in enumerate(prefix.places):
+        label = strategy.place_labels[place]
+        for transition in wanted[label] - strategy.commitments[place]:
+            if not refused[place] >> transition & 1:
+                demands = ((prefix.labelled[p], n - (p == label)) for p, n in inputs[transition])
+                if next(prefix.cosets(condition, demands), None):
+                    refused[place] |= 1 << transition
+    return refused
+
+
+def _concurrent_copies(strategy: Strategy, prefix: Prefix) -> list[list[int]]:
+    rivals: list[set[int]] = [set() for _ in strategy.place_labels]
+    for first, second in prefix.twins:
+        rivals[first].add(second)
+        rivals[second].add(first)
+    return [sorted(places) for places in rivals]

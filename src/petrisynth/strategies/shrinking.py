@@ -1,0 +1,144 @@
+"""Makes a winning strategy small, cheaply. Whatever is returned has passed the checker as it is."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from petrisynth.checker.judge import Judge
+from petrisynth.checker.prefix import Prefix
+from petrisynth.model.draft import Draft
+from petrisynth.model.net import Multiset, multiset
+from petrisynth.model.strategy import Strategy, StrategyBuilder
+from petrisynth.progress import Progress
+from petrisynth.strategies.merging import merged
+
+_POLISHING_EFFORT = 2_500
+"""How many conditions the checker may unfold for trial simplifications."""
+
+
+@dataclass(frozen=True)
+class Certified:
+    """A safe, winning strategy net with the prefix that shows it."""
+
+    strategy: Strategy
+    prefix: Prefix
+
+
+def certify(strategy: Strategy, progress: Progress) -> Certified | None:
+    with progress.phase("check"):
+        judge = Judge(strategy, safe_only=True)
+        return None if judge.first_failure() else Certified(strategy, judge.prefix)
+
+
+def without_memory(candidate: Strategy, progress: Progress) -> Certified | None:
+    """The strategy with one copy of each place that is most like `candidate`, if that wins."""
+    game, net = candidate.game, candidate.game.net
+    choices: defaultdict[int, list[frozenset[int]]] = defaultdict(list)
+    for place in _depth_first(candidate):
+        choices[candidate.place_labels[place]].append(candidate.commitments[place])
+    allowed = {place: _consensus(candidate, commitments) for place, commitments in choices.items()}
+    refused = (
+        t for t, arcs in enumerate(net.inputs) if any(t not in allowed.get(p, ()) for p, _ in arcs)
+    )
+    builder = StrategyBuilder(game)
+    initial = [builder.place(place, None) for place in net.initial]
+    for t in net.closure(net.initial, frozenset(refused)):
+        arcs = net.presets[t], net.postsets[t]
+        builder.transition(t, *([builder.place(p, None) for p in side] for side in arcs))
+    certified = certify(builder.build(initial), progress)
+    return certified and _reachable_part(certified, progress)
+
+
+def _depth_first(strategy: Strategy) -> list[int]:
+    """The places, one line of the environment after another. Choices on one line fit together."""
+    net, environment = strategy.net, strategy.game.environment
+    stack = sorted(net.initial, key=lambda place: strategy.place_labels[place] in environment)
+    order: dict[int, None] = {}
+    while stack:
+        if (place := stack.pop()) not in order:
+            order[place] = None
+            stack += (output for t in net.consumers[place] for output in net.postsets[t])
+    return list(order)
+
+
+def _consensus(candidate: Strategy, commitments: list[frozenset[int]]) -> frozenset[int]:
+    """The first commitment to anything, joined by the others if it waits for partners."""
+    presets = candidate.game.net.presets
+    first = next(filter(None, commitments), frozenset[int]())
+    if any(len(presets[t]) == 1 for t in first):
+        return first
+    return frozenset(t for commitment in commitments for t in commitment if len(presets[t]) > 1)
+
+
+def _reachable_part(certified: Certified, progress: Progress) -> Certified:
+    part = certified.prefix.reachable_net()
+    if _size(part) == _size(certified.strategy):
+        return certified
+    return certify(part, progress) or certified
+
+
+def shrunk(certified: Certified, progress: Progress) -> Strategy:
+    """Merge copies, then try small simplifications for as long as they are cheap."""
+    with progress.phase("extract"):
+        effort = _POLISHING_EFFORT
+        certified = _merged(certified, progress)
+        trials = _simplifications(certified.strategy)
+        while len(certified.prefix.places) < effort and (draft := next(trials, None)):
+            judge = Judge(draft, safe_only=True)
+            wins = judge.first_failure() is None
+            effort -= len(judge.prefix.places) + 5
+            if wins and _size(simpler := judge.prefix.reachable_net()) < _size(certified.strategy):
+                effort -= 2 * len(judge.prefix.places)
+                certified = _merged(certify(simpler, progress) or certified, progress)
+                trials = _simplifications(certified.strategy)
+        return certified.strategy
+
+
+def _merged(certified: Certified, progress: Progress) -> Certified:
+    strategy = certified.strategy
+    if len(set(strategy.place_labels)) < len(strategy.place_labels):
+        smaller = merged(strategy, certified.prefix)
+        if _size(smaller) < _size(strategy):
+            return certify(smaller, progress) or certified
+    return certified
+
+
+def _size(strategy: Strategy) -> tuple[int, int]:
+    return len(strategy.net.places), len(strategy.net.transitions)
+
+
+def _simplifications(strategy: Strategy) -> Iterator[Draft]:
+    """Variants in which one copy stands in for another, or one commitment is smaller."""
+    game, labels = strategy.game, strategy.place_labels
+    copies: defaultdict[int, list[int]] = defaultdict(list)
+    for place, label in enumerate(labels):
+        copies[label].append(place)
+    for place, commitment in enumerate(strategy.commitments):
+        if labels[place] not in game.environment and len(commitment) > 1:
+            for transition in sorted(commitment):
+                draft = _variant(strategy, copies, {})
+                draft.commitments[place] = commitment - {transition}
+                yield draft
+    for places in copies.values():
+        for gone in reversed(places):
+            yield from (_variant(strategy, copies, {gone: kept}) for kept in places if kept != gone)
+
+
+def _variant(strategy: Strategy, copies: dict[int, list[int]], stand_in: dict[int, int]) -> Draft:
+    draft = Draft.of(strategy)
+    original = draft.respond
+    replaced = {kept: gone for gone, kept in stand_in.items()}
+
+    def respond(transition: int, preset: Multiset) -> list[int] | None:
+        postset = original(transition, preset)
+        if postset is None:
+            postset = original(transition, multiset(replaced.get(p, p) for p in preset))
+        if postset is None:
+            outputs = strategy.game.net.postsets[transition]
+            if not all(place in copies for place in outputs):
+                return None
+            postset = [copies[place][0] for place in outputs]
+        return [stand_in.get(place, place) for place in postset]
+
+    draft.respond, draft.initial = respond, [stand_in.get(p, p) for p in draft.initial]
+    return draft

@@ -24,10 +24,10 @@ def decided(row, engine, solver="cadical"):
 
 
 @pytest.mark.parametrize("solver", ["cadical", "z3"])
-@pytest.mark.parametrize("engine", ["bounded", "exact"])
+@pytest.mark.parametrize("engine", ["bounded", "exact", "unfolding"])
 @pytest.mark.parametrize("row", known_games(INSTANCES), ids=name)
 def test_instances(row, engine, solver):
-    in_class = row["class"] == "decidable"
+    in_class = row["class"] == "decidable" or engine == "unfolding"
     assert decided(row, engine, solver) in {
         row["verdict"],
         row["verdict"] if in_class else "unknown",
@@ -47,6 +47,17 @@ def test_every_instance_is_listed_and_states_its_verdict():
 def test_corpus(row, engine):
     acceptable = {row["verdict"]} | ({"unknown"} if row["environments"] == "many" else set())
     assert decided(row, engine) in acceptable
+
+
+@needs_corpus
+@pytest.mark.parametrize(
+    "row", [r for r in SMALL + EXAMPLES if r["environments"] == "many"], ids=name
+)
+def test_corpus_with_several_environment_players(row):
+    game = petrisynth.load(row["path"])
+    result = petrisynth.solve(game)
+    audit(game, result)
+    assert result.verdict == row["verdict"].replace("open", "realizable")
 
 
 @needs_corpus

@@ -73,7 +73,7 @@ def test_the_oracle_confirms_the_rule_with_many_environment_players(code):
     assert oracle.decide(plain_game(family.game([2]))) is True
 
 
-@pytest.mark.parametrize("code", [f.code for f in FAMILIES if f.code not in MANY_ENVIRONMENTS])
+@pytest.mark.parametrize("code", [family.code for family in FAMILIES])
 def test_the_solver_confirms_the_rule_on_small_members(code):
     family = find_family(code)
     span = 3 if code in ("CM", "PD") else 2

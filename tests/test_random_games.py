@@ -15,15 +15,25 @@ BATCH = 50
 @pytest.mark.parametrize("first", range(0, 600, BATCH))
 def test_engines_and_oracle_agree_with_one_environment_player(first):
     for seed in range(first, first + BATCH):
-        found = verdicts(random_game(seed), ["bounded", "exact"])
+        found = verdicts(random_game(seed), ["bounded", "exact", "unfolding"])
         assert agree(found), (seed, found)
         assert "unknown" not in (found["bounded"], found["exact"]), (seed, found)
 
 
 def test_z3_agrees_too():
     for seed in range(1000, 1060):
-        found = verdicts(random_game(seed), ["bounded", "exact"], solver="z3")
+        found = verdicts(random_game(seed), ["bounded", "exact", "unfolding"], solver="z3")
         assert set(found.values()) in ({"realizable"}, {"unrealizable"}), (seed, found)
+
+
+@pytest.mark.parametrize(("solver", "games"), [("cadical", 400), ("z3", 40)])
+def test_the_unfolding_engine_and_the_oracle_agree_with_two_environment_players(solver, games):
+    tally = Counter()
+    for seed in range(games):
+        found = verdicts(random_game(seed, environments=2), ["unfolding"], solver)
+        assert agree(found), (seed, found)
+        tally[found["unfolding"]] += 1
+    assert tally["unknown"] <= games // 50
 
 
 def test_engines_never_guess_outside_their_class():

@@ -1,13 +1,14 @@
 """The public functions. The command line offers the same, with files at both ends."""
 
 import os
+from collections.abc import Iterable
 
-from petrisynth.errors import InputError
 from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.files import write_atomically
 from petrisynth.formats.games import from_game, to_game
+from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import read_document
-from petrisynth.formats.strategies import from_strategy, to_strategy
+from petrisynth.formats.strategies import from_strategy
 from petrisynth.model.game import Game
 from petrisynth.model.result import CheckResult, Result
 from petrisynth.model.strategy import Strategy
@@ -15,9 +16,13 @@ from petrisynth.model.strategy import Strategy
 FilePath = str | os.PathLike[str]
 
 
-def load(path: FilePath) -> Game:
-    """Read a game. Raises InputError, naming file, line, column and cause."""
-    return to_game(read_document(path))
+def load(path: FilePath, *, env: str | Iterable[str] = (), bad: str | Iterable[str] = ()) -> Game:
+    """Read a game. Raises InputError, naming file, line, column and cause.
+
+    Places that match a shell-style pattern in `env` or `bad` get that role as well.
+    """
+    patterns = Patterns(*((each,) if isinstance(each, str) else tuple(each) for each in (env, bad)))
+    return to_game(patterns.apply(read_document(path)))
 
 
 def solve(
@@ -28,38 +33,27 @@ def solve(
     max_bound: int | None = None,
     timeout: float | None = None,
     memory: float | None = None,
+    minimize: bool = False,
 ) -> Result:
     """Decide a game. `timeout` is in seconds and `memory` in megabytes.
 
-    A strategy in the result has passed the checker. A limit gives the verdict `unknown`.
+    A strategy in the result has passed the checker. A limit gives the
+    verdict `unknown`; while minimizing, it gives the smallest strategy so far.
     """
     from petrisynth.running.portfolio import decide
     from petrisynth.running.settings import Settings
 
-    return decide(game, Settings(engine, solver, max_bound, timeout, memory))
+    return decide(game, Settings(engine, solver, max_bound, timeout, memory, minimize))
 
 
 def check(game: Game, strategy: Strategy | FilePath) -> CheckResult:
-    """Judge a strategy, or the strategy net in a file.
+    """Judge a strategy, the strategy net in a file, or a directory of controllers.
 
     Raises InputError if the net is not made of copies of the game's nodes, or is unbounded.
     """
-    from petrisynth.checker.judge import Judge
-    from petrisynth.checker.prefix import UnboundedStrategyError
+    from petrisynth.checking import check_strategy
 
-    source = "the strategy" if isinstance(strategy, Strategy) else os.fspath(strategy)
-    if not isinstance(strategy, Strategy):
-        strategy = to_strategy(read_document(strategy), game)
-    elif strategy.game != game:
-        document = from_strategy(strategy)
-        document.source = source
-        strategy = to_strategy(document, game)
-    judge = Judge(strategy)
-    try:
-        failure = judge.first_failure()
-    except UnboundedStrategyError as error:
-        raise InputError(f"{source}: {error}; only bounded nets can be checked") from None
-    return CheckResult(False, (judge.play(failure),)) if failure else CheckResult(True)
+    return check_strategy(game, strategy)
 
 
 def save(value: Game | Strategy, path: FilePath) -> None:

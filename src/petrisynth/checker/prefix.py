@@ -60,13 +60,18 @@ class Prefix(OccurrenceNet):
     def safe(self) -> bool:
         return not self.crowded
 
-    def reachable_net(self) -> Strategy:
-        """The places and transitions that the complete prefix has met."""
+    def reachable_net(self, keep_order: bool = False) -> Strategy:
+        """The places and transitions that the complete prefix has met.
+
+        Places are numbered as play meets them, or with `keep_order` as the draft has them.
+        """
         labels, builder = self.strategy.place_labels, StrategyBuilder(self.game)
 
         def copies(places: Sequence[int]) -> list[int]:
             return [builder.place(labels[place], place) for place in places]
 
+        used = {*self.strategy.initial, *(place for postset in self._postsets for place in postset)}
+        copies(sorted(used) if keep_order else [])
         initial = copies(self.strategy.initial)
         for (label, preset), transition in self._transitions.items():
             if transition is not None:

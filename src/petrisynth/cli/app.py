@@ -10,6 +10,7 @@ import typer
 
 from petrisynth.cli.terminal import Exit, complain, status
 from petrisynth.errors import InputError
+from petrisynth.formats.patterns import Patterns
 from petrisynth.logic.backend import SOLVERS
 from petrisynth.running.settings import ENGINES, Settings
 
@@ -25,6 +26,17 @@ app = typer.Typer(
 GameFile = Annotated[str, typer.Argument(metavar="GAME", help="A game file, or - for stdin.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")]
+EnvPatterns = Annotated[
+    list[str] | None,
+    typer.Option("--env", metavar="PATTERN", help="Make matching places the environment's."),
+]
+BadPatterns = Annotated[
+    list[str] | None, typer.Option("--bad", metavar="PATTERN", help="Make matching places bad.")
+]
+
+
+def _patterns(env: list[str] | None, bad: list[str] | None) -> Patterns:
+    return Patterns(tuple(env or ()), tuple(bad or ()))
 
 
 def _show_version(wanted: bool) -> None:
@@ -65,44 +77,86 @@ def solve(
     memory: Annotated[
         float | None, typer.Option(metavar="MB", help="Memory limit for each game.")
     ] = None,
+    minimize: Annotated[
+        bool, typer.Option("--minimize", help="Search for the strategy with the fewest places.")
+    ] = False,
+    controllers: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write one controller a player.")
+    ] = None,
     strategy: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the strategy net of one game.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write an interactive offline page.")
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write each game's files below DIR.")
     ] = None,
     jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Games to solve at once.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the games on a Dask cluster.")
+    ] = None,
+    results: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.jsonl", help="Append results, and skip games decided there."),
+    ] = None,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write the results as a table.")
+    ] = None,
     expect: Annotated[
         str | None, typer.Option(metavar="FILE.tsv", help="Compare with known verdicts.")
     ] = None,
+    env: EnvPatterns = None,
+    bad: BadPatterns = None,
     as_json: AsJson = False,
 ) -> None:
     """Decide games, and find a strategy or the plays that defeat every strategy."""
     from petrisynth.cli.solving import Request, solve_paths
 
-    settings = Settings(engine, solver, max_bound, timeout, memory)
-    raise typer.Exit(solve_paths(Request(paths, settings, as_json, jobs, strategy, out, expect)))
+    request = Request(
+        paths=paths,
+        settings=Settings(engine, solver, max_bound, timeout, memory, minimize),
+        patterns=_patterns(env, bad),
+        as_json=as_json,
+        jobs=jobs,
+        strategy=strategy,
+        controllers=controllers,
+        report=report,
+        out=out,
+        results=results,
+        csv=csv,
+        scheduler=scheduler,
+        expect=expect,
+    )
+    raise typer.Exit(solve_paths(request))
 
 
 @app.command()
 def check(
     game: GameFile,
-    strategy: Annotated[str, typer.Argument(metavar="STRATEGY", help="A labelled net.")],
+    strategy: Annotated[
+        str,
+        typer.Argument(metavar="STRATEGY", help="A labelled net, or a directory of controllers."),
+    ],
+    env: EnvPatterns = None,
+    bad: BadPatterns = None,
     as_json: AsJson = False,
 ) -> None:
     """Judge a strategy net from any source; on failure print a losing play."""
     from petrisynth.cli.commands import check_strategy
 
-    raise typer.Exit(check_strategy(game, strategy, as_json))
+    raise typer.Exit(check_strategy(game, _patterns(env, bad), strategy, as_json))
 
 
 @app.command()
-def info(game: GameFile, as_json: AsJson = False) -> None:
+def info(
+    game: GameFile, env: EnvPatterns = None, bad: BadPatterns = None, as_json: AsJson = False
+) -> None:
     """Sizes, token bounds, environment players, complete engines and modelling warnings."""
     from petrisynth.cli.commands import load_game
     from petrisynth.cli.info import show_info
 
-    show_info(game, load_game(game), as_json)
+    show_info(game, load_game(game, _patterns(env, bad)), as_json)
 
 
 @app.command()
@@ -110,11 +164,13 @@ def graph(
     game: GameFile,
     output: Output,
     max_states: Annotated[int, typer.Option(metavar="N", min=1, help="Refuse beyond this.")] = 1000,
+    env: EnvPatterns = None,
+    bad: BadPatterns = None,
 ) -> None:
     """Write the finite-graph game of a small game as .dot, with its winning regions."""
     from petrisynth.cli.commands import write_graph_game
 
-    write_graph_game(game, max_states, output)
+    write_graph_game(game, _patterns(env, bad), max_states, output)
 
 
 @app.command()
@@ -122,11 +178,41 @@ def encode(
     game: GameFile,
     bound: Annotated[int, typer.Option(metavar="N", min=1, help="The most segments to encode.")],
     output: Output,
+    env: EnvPatterns = None,
+    bad: BadPatterns = None,
 ) -> None:
     """Write the bounded encoding as .cnf (DIMACS) or .smt2, with variable names."""
     from petrisynth.cli.commands import write_encoding
 
-    write_encoding(game, bound, output)
+    write_encoding(game, _patterns(env, bad), bound, output)
+
+
+@app.command()
+def draw(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A game, a strategy, or controllers.")
+    ],
+    output: Output,
+    env: EnvPatterns = None,
+    bad: BadPatterns = None,
+) -> None:
+    """Draw a net as .svg, .pdf, .png, .dot or .tex (TikZ)."""
+    from petrisynth.cli.drawing import draw
+
+    draw(file, _patterns(env, bad), output)
+
+
+@app.command()
+def convert(
+    source: Annotated[str, typer.Argument(metavar="IN", help="A net file, or - for stdin.")],
+    output: Annotated[Path, typer.Argument(metavar="OUT", help="The .apt or .pnml to write.")],
+    env: EnvPatterns = None,
+    bad: BadPatterns = None,
+) -> None:
+    """Convert between .apt and .pnml."""
+    from petrisynth.cli.converting import convert
+
+    convert(source, _patterns(env, bad), output)
 
 
 @app.command()

@@ -8,12 +8,13 @@ from petrisynth.cli.narration import describe_plays
 from petrisynth.cli.terminal import Exit, complain, say, say_json
 from petrisynth.errors import InputError
 from petrisynth.formats.files import refuse_overwriting, write_atomically
+from petrisynth.formats.patterns import Patterns
 from petrisynth.model.game import Game
 from petrisynth.running.records import check_record
 
 
-def check_strategy(game_file: str, strategy_file: str, as_json: bool) -> Exit:
-    game = load_game(game_file)
+def check_strategy(game_file: str, patterns: Patterns, strategy_file: str, as_json: bool) -> Exit:
+    game = load_game(game_file, patterns)
     result = api.check(game, strategy_file)
     if as_json:
         say_json(check_record(result))
@@ -22,33 +23,33 @@ def check_strategy(game_file: str, strategy_file: str, as_json: bool) -> Exit:
     return Exit.OK if result.winning else Exit.LOSES
 
 
-def write_encoding(game_file: str, bound: int, output: Path) -> None:
+def write_encoding(game_file: str, patterns: Patterns, bound: int, output: Path) -> None:
     from petrisynth.engines.export import WRITERS, bounded_encoding
     from petrisynth.engines.task import GaveUpError
 
     suffix = output_suffix(output, WRITERS, [game_file])
-    game = load_game(game_file)
+    game = load_game(game_file, patterns)
     try:
         write_atomically(output, bounded_encoding(game, bound, suffix))
     except GaveUpError as error:
         raise InputError(f"{game_file}: the bounded encoding does not apply: {error}") from None
 
 
-def write_graph_game(game_file: str, most_states: int, output: Path) -> None:
+def write_graph_game(game_file: str, patterns: Patterns, most_states: int, output: Path) -> None:
     from petrisynth.engines.graph_game import graph_game
     from petrisynth.engines.task import GaveUpError, Task
     from petrisynth.pictures.graph_game import graph_game_dot
 
     output_suffix(output, [".dot"], [game_file])
     try:
-        graph = graph_game(Task(load_game(game_file)), most_states)
+        graph = graph_game(Task(load_game(game_file, patterns)), most_states)
     except GaveUpError as error:
         raise InputError(f"{game_file}: the finite-graph game is not written: {error}") from None
     write_atomically(output, graph_game_dot(graph))
 
 
-def load_game(file: str) -> Game:
-    game = api.load(file)
+def load_game(file: str, patterns: Patterns) -> Game:
+    game = api.load(file, env=patterns.env, bad=patterns.bad)
     complain("warning", *game.warnings)
     return game
 

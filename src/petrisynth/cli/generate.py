@@ -4,12 +4,13 @@ import sys
 from pathlib import Path
 
 from petrisynth.cli.commands import output_suffix
-from petrisynth.cli.terminal import say, table
+from petrisynth.cli.terminal import say
 from petrisynth.errors import InputError
 from petrisynth.families.registry import FAMILIES, find_family
 from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.files import write_atomically
 from petrisynth.formats.games import from_game
+from petrisynth.model.phrases import table
 
 
 def generate(name: str | None, parameters: list[int], output: Path | None) -> None:

@@ -1,9 +1,9 @@
 """The `info` command."""
 
 from petrisynth.analysis.survey import Range, Survey, survey
-from petrisynth.cli.terminal import say, say_json, table
+from petrisynth.cli.terminal import say, say_json
 from petrisynth.model.game import Game
-from petrisynth.model.phrases import counted, listing
+from petrisynth.model.phrases import counted, listing, table
 from petrisynth.running.records import SCHEMA, Record
 
 _COMPLETENESS = {

@@ -3,14 +3,15 @@
 import textwrap
 from collections.abc import Sequence
 
-from petrisynth.cli.terminal import table
+from petrisynth.formats.controllers import TABLES_FILE
 from petrisynth.model.game import Game
-from petrisynth.model.phrases import counted
+from petrisynth.model.phrases import counted, table
 from petrisynth.model.result import Play, Result
 from petrisynth.model.strategy import Strategy
 from petrisynth.strategies.summary import decisions
 
 _MOST_DECISIONS = 30
+_MOST_TABLE_LINES = 80
 _WIDTH = 96
 
 
@@ -23,6 +24,11 @@ def describe_result(game: Game, result: Result) -> list[str]:
         net = result.strategy.net
         size = counted(len(net.places), "place"), counted(len(net.transitions), "transition")
         lines += _wrapped(f"A checked strategy with {' and '.join(size)} {how}.")
+        if result.minimal:
+            lines.append("No winning strategy has fewer places.")
+        elif result.lower_bound is not None:
+            least = counted(result.lower_bound, "place")
+            lines += _wrapped(f"Not proved minimal ({result.reason}); any strategy needs {least}.")
         lines += _describe_strategy(result.strategy)
     elif result.reason:
         lines += _wrapped(f"{result.reason[0].upper()}{result.reason[1:]} {how}.")
@@ -41,6 +47,14 @@ def _describe_strategy(strategy: Strategy) -> list[str]:
     if len(rows) > _MOST_DECISIONS:
         lines.append(f"  ... and {len(rows) - _MOST_DECISIONS:,} more; --strategy FILE writes all")
     return lines
+
+
+def describe_controllers(files: dict[str, str], folder: str) -> list[str]:
+    lines = files[TABLES_FILE].splitlines()
+    if len(lines) > _MOST_TABLE_LINES:
+        lines[_MOST_TABLE_LINES:] = ["  ..."]
+    where = f"{counted(len(files) - 1, 'controller')} in {folder}, their tables in {TABLES_FILE}."
+    return ["", *lines, "", f"Wrote {where}"]
 
 
 def describe_plays(game: Game, plays: Sequence[Play]) -> list[str]:

@@ -7,16 +7,26 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from petrisynth.cli.narration import describe_result
+from petrisynth.cli.narration import describe_controllers, describe_result
 from petrisynth.cli.terminal import Exit, complain, printable, say, say_json, status, worst
 from petrisynth.errors import InputError, InternalError
+from petrisynth.formats.controllers import replace_controllers
 from petrisynth.formats.files import read_bytes, refuse_overwriting, write_atomically
+from petrisynth.formats.patterns import Patterns
 from petrisynth.model.phrases import counted
 from petrisynth.model.result import Verdict
 from petrisynth.running.batch import run_locally
 from petrisynth.running.discovery import Entry, find_games
 from petrisynth.running.expectations import Expectations
-from petrisynth.running.jobs import STRATEGY_SUFFIX, Job, Outcome, failed, outcome_of, solve_job
+from petrisynth.running.jobs import (
+    REPORT_SUFFIX,
+    STRATEGY_SUFFIX,
+    Job,
+    Outcome,
+    failed,
+    outcome_of,
+    solve_job,
+)
 from petrisynth.running.records import ERROR, Record
 from petrisynth.running.settings import Settings
 
@@ -27,10 +37,16 @@ _QUIET_SECONDS = 0.5
 class Request:
     paths: list[str]
     settings: Settings
+    patterns: Patterns
     as_json: bool
     jobs: int
     strategy: Path | None
+    controllers: Path | None
+    report: Path | None
     out: Path | None
+    results: Path | None
+    csv: Path | None
+    scheduler: str | None
     expect: str | None
 
 
@@ -69,7 +85,10 @@ class _Run:
             raise InputError("--strategy is for one game; use --out DIR for several")
         writers: dict[Path, str] = {}
         for file, entry in self.entries.items():
-            for path in self.destinations(entry, STRATEGY_SUFFIX):
+            for path in (
+                *self.destinations(entry, STRATEGY_SUFFIX),
+                *self.controller_folder(entry),
+            ):
                 refuse_overwriting(path, self.inputs)
                 if writers.setdefault(path, file) != file:
                     raise InputError(f"{writers[path]} and {file} would both be written to {path}")
@@ -80,11 +99,22 @@ class _Run:
             paths.append(request.out / entry.relative.parent / (entry.relative.stem + ending))
         if request.strategy and ending == STRATEGY_SUFFIX:
             paths.append(request.strategy)
+        if request.report and ending == REPORT_SUFFIX:
+            paths.append(request.report)
         return paths
+
+    def controller_folder(self, entry: Entry) -> list[Path]:
+        folder = self.request.controllers
+        if folder and self.is_batch:
+            folder = folder / entry.relative.parent / entry.relative.stem
+        return [folder] if folder else []
 
     def job(self, file: str) -> Job:
         request = self.request
-        return Job(file, read_bytes(file), request.settings, bool(request.strategy or request.out))
+        wants = bool(request.strategy or request.out), bool(request.controllers)
+        return Job(
+            file, read_bytes(file), request.settings, request.patterns, *wants, bool(request.report)
+        )
 
     def solve_one(self, file: str) -> None:
         try:
@@ -93,9 +123,11 @@ class _Run:
         except (InputError, InternalError) as error:
             self.accept(failed(file, error))
             return
-        self.accept(outcome_of(job, game, result))
+        self.accept(outcome := outcome_of(job, game, result))
         if not self.request.as_json:
             say(*describe_result(game, result))
+            if outcome.controllers:
+                say(*describe_controllers(outcome.controllers, str(self.request.controllers)))
 
     def solve_all(self) -> None:
         def jobs() -> Iterator[Job]:
@@ -136,13 +168,15 @@ class _Run:
             say(self.row(entry.file, verdict, record.get("engine", ""), seconds, _details(record)))
 
     def write_files(self, entry: Entry, outcome: Outcome) -> None:
-        for ending, content in outcome.files.items():
-            for path in self.destinations(entry, ending):
-                try:
+        try:
+            for ending, content in outcome.files.items():
+                for path in self.destinations(entry, ending):
                     write_atomically(path, content)
-                except InputError as error:
-                    complain("error", str(error))
-                    self.statuses.append(Exit.BAD_INPUT)
+            for folder in self.controller_folder(entry) if outcome.controllers else ():
+                replace_controllers(folder, outcome.controllers or {}, self.inputs)
+        except InputError as error:
+            complain("error", str(error))
+            self.statuses.append(Exit.BAD_INPUT)
 
     def row(self, file: str, verdict: str, engine: str, seconds: str, details: str) -> str:
         cells = f"{printable(file):<{self.width}}  {verdict:<12}  {engine:<9}  {seconds:>7}"

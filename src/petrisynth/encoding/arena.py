@@ -94,13 +94,13 @@ class Arena:
 
     def forbid(self, cube: Cube, edge: Edge, when: int = TRUE) -> None:
         """Player 0 leaves no way along `edge` into `cube`."""
+        self.formula.add(-when, *self.unless_taken(edge), *self.outside(cube, edge))
+
+    def outside(self, cube: Cube, edge: Edge) -> list[int]:
+        """A disjunction that says the edge does not lead into the cube."""
         after = self.successor(edge)
-        self.formula.add(
-            -when,
-            *self.unless_taken(edge),
-            *(-after.get(feature, FALSE) for feature in cube.present),
-            *(after.get(feature, FALSE) for feature in cube.absent),
-        )
+        lacking = [-after.get(feature, FALSE) for feature in cube.present]
+        return lacking + [after.get(feature, FALSE) for feature in cube.absent]
 
     def move(self, state: DecisionSet, rules: list[int]) -> Run | list[int]:
         """A segment from `state`; or, if there is none, the part of its description to blame."""

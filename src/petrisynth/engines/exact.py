@@ -55,7 +55,7 @@ class ExactSearch:
         with self.task.progress.phase("explain"):
             from petrisynth.explanation.lines import arena_lines, with_plays
 
-            lines = arena_lines(self.arena, self._prove_lost)
+            lines = arena_lines(self.arena, self.losses.cubes, self._prove_lost)
             return with_plays(Result(Verdict.UNREALIZABLE), self.board, self.task.solver, lines)
 
     def _prove_lost(self, state: DecisionSet) -> bool:

@@ -50,7 +50,7 @@ class Learner:
         return None if failures else judge.prefix
 
     def certified(self, prefix: Prefix) -> Strategy:
-        """The net of a winning draft, made small, after the checker has accepted the net itself."""
+        """The net of a winning draft, made small, once the checker accepts the net itself."""
         certified = certify(prefix.reachable_net(), self.task.progress)
         if certified is None:
             raise InternalError("a winning draft fails the checker as a net")

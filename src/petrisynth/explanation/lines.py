@@ -6,9 +6,11 @@ against that strategy gives a line that ends in a lost position.
 
 from collections import deque
 from collections.abc import Callable
+from itertools import zip_longest
 
 from petrisynth.encoding.arena import Arena
 from petrisynth.encoding.board import Board
+from petrisynth.encoding.cubes import Cubes
 from petrisynth.encoding.decision_set import CONTINUE, RETIRE, DecisionSet, Edge
 from petrisynth.encoding.segment import Run, Segment
 from petrisynth.encoding.tree import Branch, Tree
@@ -18,6 +20,7 @@ from petrisynth.logic.formula import SHRINK_CONFLICTS, TRUE
 from petrisynth.model.result import Result
 
 _MOST_POSITIONS = 300
+_REPLIES = 3
 
 Lines = tuple[list[Line], bool]
 """Some lines, and whether they are all that the proof needs."""
@@ -72,40 +75,50 @@ def _lineage(branch: Branch) -> list[Branch]:
     return branches[::-1]
 
 
-def arena_lines(arena: Arena, prove_lost: Callable[[DecisionSet], bool]) -> Lines:
-    """`prove_lost` leaves the solver with the clauses that refute a state, if it can."""
-    board, complete = arena.board, True
+def arena_lines(arena: Arena, cubes: Cubes, prove_lost: Callable[[DecisionSet], bool]) -> Lines:
+    """`prove_lost` leaves the solver with the clauses that refute a state, if it can.
+
+    Only a few of the system's answers are followed, so the lines are not the whole proof.
+    """
+    board = arena.board
     lines: list[Line] = []
     pending, seen = deque([Line(board.initial)]), {board.initial}
     while pending:
         line = pending.popleft()
-        replies = _replies(arena, line.state) if prove_lost(line.state) else []
-        longer = [line.then(board, arena.threats, run, edge) for run, edge in replies]
-        new = [each for each in longer if each.state not in seen]
+        replies = _replies(arena, cubes, line.state) if prove_lost(line.state) else []
+        longer = (line.then(board, arena.threats, run, edge) for run, edge in replies)
         room = MOST_PLAYS - len(lines) - len(pending) if len(seen) < _MOST_POSITIONS else 0
-        complete = complete and len(longer) == len(new) <= room
-        seen.update(each.state for each in new[:room])
-        pending += new[:room]
-        if not new[:room]:
+        new = [each for each in longer if each.state not in seen][:room]
+        seen.update(each.state for each in new)
+        pending += new
+        if not new:
             lines.append(line)
-    return lines, complete
+    return lines, False
 
 
-def _replies(arena: Arena, state: DecisionSet) -> list[tuple[Run, Edge]]:
-    """For each move in a smallest unbeatable set, a run that loses only to that move."""
-    formula, start = arena.formula, arena.describe(state)
-    # A run that loses in the system's own turn shows nothing of the environment.
-    own = [x for edge, x in arena.playable.items() if edge == RETIRE]
+def _replies(arena: Arena, cubes: Cubes, state: DecisionSet) -> list[tuple[Run, Edge]]:
+    """For each move in a smallest unbeatable set, runs that lose only to that move."""
+    formula, segment, start = arena.formula, arena.segment, arena.describe(state)
+    # A loop that cannot be kept up is no play, so it stays forbidden.
+    start += (x for edge, x in arena.playable.items() if edge == RETIRE)
     edges = {x: edge for edge, x in arena.playable.items() if edge != RETIRE}
-    if formula.solve([*own, *start, *edges], SHRINK_CONFLICTS) is not False:
+    if formula.solve([*start, *edges], SHRINK_CONFLICTS) is not False:
         return []
     core = formula.core()
-    needed = formula.shrink([x for x in edges if x in core], own + start)
-    replies = []
-    for literal in sorted(needed, key=lambda x: edges[x] == CONTINUE):
-        rules = [*own, *start, -arena.segment.overflows, *arena.segment.guard(edges[literal])]
-        rules += (x for x in needed if x != literal)
-        others = [x for x in edges if x not in needed]
-        if formula.solve_wishing(rules, [*_good_sense([arena.segment]), others], SHRINK_CONFLICTS):
-            replies.append((arena.segment.run(formula.model()), edges[literal]))
-    return [reply for reply in replies if reply[1] != CONTINUE] or replies
+    needed = formula.shrink([x for x in edges if x in core], start)
+    wishes = [*_good_sense([segment]), [x for x in edges if x not in needed]]
+    replies: list[list[tuple[Run, Edge]]] = []
+    for literal in [x for x in needed if edges[x] != CONTINUE] or needed:
+        edge, others = edges[literal], [x for x in needed if x != literal]
+        rules = [*start, *others, -segment.overflows, *segment.guard(edge)]
+        replies.append([])
+        while len(replies[-1]) < _REPLIES and formula.solve_wishing(
+            rules, wishes, SHRINK_CONFLICTS
+        ):
+            replies[-1].append((run := segment.run(formula.model()), edge))
+            # In a game with threats the first reason for a loss is often not the telling one.
+            cube = cubes.covering(arena.threats.successor(arena.board, run, edge))
+            if cube is None or not arena.threats.lemmas:
+                break
+            rules.append(formula.any_of(arena.outside(cube, edge)))
+    return [reply for rank in zip_longest(*replies) for reply in rank if reply]

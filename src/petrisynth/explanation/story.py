@@ -62,7 +62,8 @@ def _moves(game: Game, account: Account) -> list[int]:
 
 def _overview(game: Game, accounts: list[Account], complete: bool) -> str:
     if not complete:
-        return "These are samples of how the environment beats the system's best efforts."
+        plays = "Each play" if len(accounts) > 1 else "The play"
+        return f"{plays} shows how a best effort of the system is lost."
     if len(accounts) > 1:
         return "No strategy answers all these choices of the environment; each play shows one lost."
     if _moves(game, accounts[0]):

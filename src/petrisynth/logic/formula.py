@@ -106,6 +106,19 @@ class Formula:
                 counts[k] = self.either(counts[k], self.both(counts[k - 1], literal))
         return counts
 
+    def upper_counter(self, literals: list[int], most: int) -> list[int]:
+        """Entry k, below `most`, holds if more than k of the literals do: a totalizer."""
+        if len(literals) <= 1:
+            return literals[:most]
+        middle = len(literals) // 2
+        left, right = (self.upper_counter(h, most) for h in (literals[:middle], literals[middle:]))
+        sums = [self.variable() for _ in range(min(most, len(left) + len(right)))]
+        for i, a in enumerate([TRUE, *left]):
+            for j, b in enumerate([TRUE, *right][: most - i + 1]):
+                if i + j:
+                    self.add(-a, -b, sums[i + j - 1])
+        return sums
+
     def at_most_one(self, literals: Iterable[int], when: int = TRUE) -> None:
         candidates = [literal for literal in literals if literal != FALSE]
         if len(candidates) <= _PAIRWISE_LIMIT:

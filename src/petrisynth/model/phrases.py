@@ -1,6 +1,6 @@
-"""The violations in words, in the game's own names."""
+"""Pieces of text, and the violations in the game's own names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from petrisynth.model.game import Game
 
@@ -16,6 +16,14 @@ def listing(names: Iterable[str], most: int = 6, conjunction: str = "and") -> st
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def table(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        indent + "  ".join(cell.ljust(n) for cell, n in zip(row, widths, strict=True)).rstrip()
+        for row in rows
+    ]
 
 
 def bad_place(game: Game, place: int) -> str:

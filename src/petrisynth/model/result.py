@@ -37,6 +37,10 @@ class Result:
     verdict: Verdict
     engine: str | None = None
     strategy: Strategy | None = None
+    minimal: bool = False
+    """No winning strategy net has fewer places; this is proved."""
+    lower_bound: int | None = None
+    """After a search for the minimum: no winning strategy net has fewer places than this."""
     plays: tuple[Play, ...] = ()
     explanation: str | None = None
     reason: str | None = None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from petrisynth.errors import InputError, InternalError
 from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.games import to_game
+from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import parse_document
 from petrisynth.formats.strategies import from_strategy
 from petrisynth.model.game import Game
@@ -15,6 +16,7 @@ from petrisynth.running.records import Record, error_record, result_record
 from petrisynth.running.settings import Settings
 
 STRATEGY_SUFFIX = ".strategy.apt"
+REPORT_SUFFIX = ".report.html"
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,10 @@ class Job:
     file: str
     data: bytes
     settings: Settings
+    patterns: Patterns = field(default_factory=Patterns)
     wants_strategy: bool = False
+    wants_controllers: bool = False
+    wants_report: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,11 +36,13 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     files: dict[str, str] = field(default_factory=dict)
     """What to write for this game, by the ending of the file's name."""
+    controllers: dict[str, str] | None = None
+    """The content of the directory of controllers, by file name."""
 
 
 def solve_job(job: Job, listener: Listener | None = None) -> tuple[Game, Result]:
     started = time.perf_counter()
-    game = to_game(parse_document(job.data, job.file))
+    game = to_game(job.patterns.apply(parse_document(job.data, job.file)))
     reading = time.perf_counter() - started
     result = decide(game, job.settings, listener)
     phases = {"read": reading, **result.phases}
@@ -46,7 +53,16 @@ def outcome_of(job: Job, game: Game, result: Result) -> Outcome:
     files = {}
     if result.strategy and job.wants_strategy:
         files[STRATEGY_SUFFIX] = format_apt(from_strategy(result.strategy))
-    return Outcome(result_record(job.file, result), game.warnings, files)
+    if job.wants_report:
+        from petrisynth.report.page import render_report
+
+        files[REPORT_SUFFIX] = render_report(game, result)
+    controllers = None
+    if result.strategy and job.wants_controllers:
+        from petrisynth.controllers.files import controller_files
+
+        controllers = controller_files(result.strategy)
+    return Outcome(result_record(job.file, result), game.warnings, files, controllers)
 
 
 def run_job(job: Job) -> Outcome:

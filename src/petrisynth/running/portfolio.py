@@ -17,6 +17,7 @@ from petrisynth.running.settings import DEFAULT_TIMEOUT, Settings
 # Most games are decided within the first engine's head start, and never pay for a second.
 _HEAD_START_SECONDS = 0.15
 _TICK_SECONDS = 0.05
+_MINIMIZER = "minimize"
 _MEMORY_TICK_SECONDS = 0.02
 
 Listener = Callable[[dict[str, str], float], None]
@@ -27,15 +28,26 @@ def decide(game: Game, settings: Settings, listener: Listener | None = None) -> 
     race = _Race(game, settings, listener)
     try:
         result = race.run()
+        if result.strategy and settings.minimize:
+            race.stop()
+            result = race.minimize(result)
     finally:
-        for child in race.running:
-            child.stop()
+        race.stop()
     strategy = result.strategy and replace(result.strategy, game=game)
     return replace(result, strategy=strategy, seconds=race.elapsed)
 
 
 def _work(engine: str, game: Game, settings: Settings, send: Callable[[object], None]) -> Result:
     return run_engine(engine, Task(game, settings.solver, settings.max_bound, Progress(send)))
+
+
+def _minimize(found: Result, settings: Settings, send: Callable[[object], None]) -> Result:
+    from petrisynth.engines.minimum import minimize
+
+    assert found.strategy is not None
+    progress = Progress(send)
+    progress.seconds.update(found.phases)
+    return minimize(Task(found.strategy.game, settings.solver, progress=progress), found)
 
 
 def _line_up(game: Game) -> list[str]:
@@ -60,39 +72,65 @@ class _Race:
     def elapsed(self) -> float:
         return time.monotonic() - self.started
 
+    @property
+    def out_of_time(self) -> str | None:
+        default = "" if self.settings.timeout else ", the default"
+        return (
+            f"timeout after {self.timeout:g} s{default}" if self.elapsed >= self.timeout else None
+        )
+
     def run(self) -> Result:
-        tick = _MEMORY_TICK_SECONDS if self.settings.memory else _TICK_SECONDS
         next_start = 0.0
-        while self.running or self.waiting:
-            if self.elapsed >= self.timeout:
-                default = "" if self.settings.timeout else " (the default; see --timeout)"
-                return self.best(f"timeout after {self.timeout:g} s{default}")
+        while (self.running or self.waiting) and not self.out_of_time:
             if self.waiting and (not self.running or self.elapsed >= next_start):
-                self.start(self.waiting.pop(0))
+                engine = self.waiting.pop(0)
+                self.start(engine, partial(_work, engine, self.game, self.settings))
                 next_start = self.elapsed + _HEAD_START_SECONDS
-            for child in poll(self.running, max(0, min(tick, self.timeout - self.elapsed))):
-                engine = self.running.pop(child)
-                result = self.results[engine] = self.result_of(engine, child)
+            for result in self.tick():
                 if result.verdict != Verdict.UNKNOWN:
                     return result
                 if isinstance(result, OutsideClass) and self.settings.engine == "auto":
                     self.waiting, next_start = ["unfolding"] * ("unfolding" not in self.status), 0
-            self.enforce_memory_limit()
-            if self.listener:
-                self.listener({e: self.status[e] for e in self.running.values()}, self.elapsed)
-        return self.best()
+        return self.best(self.out_of_time if self.running or self.waiting else None)
 
-    def start(self, engine: str) -> None:
+    def minimize(self, found: Result) -> Result:
+        """Whatever stops the search, the smallest strategy that it has handed over stands."""
+        self.results[_MINIMIZER] = replace(found, lower_bound=len(self.game.net.initial))
+        self.start(_MINIMIZER, partial(_minimize, found, self.settings))
+        while self.running and not self.out_of_time:
+            self.tick()
+        result = self.results[_MINIMIZER]
+        reason = self.out_of_time if self.running else result.reason
+        return replace(result, engine=found.engine, reason=reason)
+
+    def start(self, engine: str, work: Callable[[Callable[[object], None]], Result]) -> None:
         def note(news: object) -> None:
             if isinstance(news, Result):
                 self.results[engine] = replace(news, engine=engine)
             else:
                 self.status[engine] = str(news)
 
-        if engine == "unfolding":
-            self.timeout = self.settings.timeout or max(DEFAULT_TIMEOUT, self.elapsed * 2)
+        # These two searches need never end, so they get a limit even if the user sets none.
+        if engine in ("unfolding", _MINIMIZER) and not self.settings.timeout:
+            self.timeout = round(self.elapsed) + DEFAULT_TIMEOUT
         self.status[engine] = "starting"
-        self.running[Child(partial(_work, engine, self.game, self.settings), note)] = engine
+        self.running[Child(work, note)] = engine
+
+    def stop(self) -> None:
+        while self.running:
+            self.running.popitem()[0].stop()
+
+    def tick(self) -> list[Result]:
+        """Wait a moment. Returns the results of the engines that have ended in it."""
+        seconds = _MEMORY_TICK_SECONDS if self.settings.memory else _TICK_SECONDS
+        ended = poll(self.running, max(0, min(seconds, self.timeout - self.elapsed)))
+        engines = [self.running.pop(child) for child in ended]
+        for engine, child in zip(engines, ended, strict=True):
+            self.results[engine] = self.result_of(engine, child)
+        self.enforce_memory_limit()
+        if self.listener:
+            self.listener({e: self.status[e] for e in self.running.values()}, self.elapsed)
+        return [self.results[engine] for engine in engines]
 
     def result_of(self, engine: str, child: Child[Result]) -> Result:
         outcome = child.outcome

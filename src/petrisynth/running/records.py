@@ -15,7 +15,8 @@ def result_record(file: str, result: Result) -> Record:
     strategy = result.strategy and {
         "places": len(result.strategy.net.places),
         "transitions": len(result.strategy.net.transitions),
-        "minimal": False,
+        "minimal": result.minimal,
+        **({"lower_bound": result.lower_bound} if result.lower_bound is not None else {}),
     }
     record = {
         "schema": SCHEMA,

@@ -18,6 +18,7 @@ class Settings:
     max_bound: int | None = None
     timeout: float | None = None
     memory: float | None = None
+    minimize: bool = False
 
     def __post_init__(self) -> None:
         for kind, name, known in ("engine", self.engine, ENGINES), ("solver", self.solver, SOLVERS):

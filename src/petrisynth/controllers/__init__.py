@@ -1,0 +1,1 @@
+"""One finite automaton a player, from a strategy net."""

@@ -1,0 +1,119 @@
+"""The search for the winning strategy net with the fewest places.
+
+It is the unfolding engine's search with a count of the copies in use, which is tightened under
+an assumption. A condition may stand on a "further" copy about which nothing is known, and which
+counts as one place. So the number of copies restricts nothing, and a contradiction is a proof.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+from petrisynth.checker.prefix import Prefix
+from petrisynth.encoding.folding import Folding
+from petrisynth.engines.learning import Learner
+from petrisynth.engines.task import Task
+from petrisynth.logic.formula import FALSE, Model
+from petrisynth.model.result import Result
+from petrisynth.model.strategy import Strategy
+
+_CONFLICTS = 2_000
+
+
+def minimize(task: Task, found: Result) -> Result:
+    assert found.strategy is not None
+    with task.progress.phase("encode"):
+        search = _Search(task, found, found.strategy)
+        search.run()
+    return search.result()
+
+
+class _Search:
+    def __init__(self, task: Task, found: Result, best: Strategy) -> None:
+        self.task, self.found, self.best = task, found, best
+        self.learner = Learner(task)
+        self.formula = self.learner.formula
+        self.lower_bound = len(task.game.net.initial)
+        tokens = Counter(task.game.net.initial)
+        self.copies = [max(1, tokens[place]) for place in range(len(task.game.places))]
+        self._fold()
+
+    @property
+    def size(self) -> int:
+        return len(self.best.net.places)
+
+    def result(self) -> Result:
+        return replace(
+            self.found,
+            strategy=self.best,
+            minimal=self.lower_bound >= self.size,
+            lower_bound=min(self.lower_bound, self.size),
+            phases=self.task.progress.seconds,
+        )
+
+    def _fold(self) -> None:
+        formula = self.formula
+        self.folding = Folding(self.learner.unfolding, self.copies, open_ended=True)
+        self.counted = 0
+        self.beyond = [formula.variable() for _ in self.copies]
+        """For each place: a further copy is in use."""
+        in_use: list[int] = []
+        for copies, beyond in zip(self.folding.copies, self.beyond, strict=True):
+            # Copies are interchangeable, so they are used in order.
+            ladder = [*(-self.folding.spared[copy] for copy in copies), beyond]
+            for earlier, later in pairwise(ladder):
+                formula.add(earlier, -later)
+            in_use += ladder
+        formula.backend.prefer(self.folding.spared)
+        self.more_than = formula.upper_counter(in_use, self.size)
+
+    def run(self) -> None:
+        conflicts, hopeful = _CONFLICTS, False
+        while self.lower_bound < self.size:
+            self.task.progress.report(f"{self.lower_bound:,} to {self.size:,} places")
+            # The two ends are worked on in turn, so that a time limit finds both improved.
+            hopeful = not hopeful
+            most = self.lower_bound if hopeful else self.size - 1
+            answer = self._solve(most, conflicts)
+            if answer is None:
+                conflicts += conflicts // 4
+            elif answer:
+                self._examine(self.formula.model(), most)
+            else:
+                self.lower_bound, hopeful = most + 1, False
+                self.task.progress.interim(self.result())
+
+    def _solve(self, most: int, conflicts: int) -> bool | None:
+        folding, conditions = self.folding, self.learner.unfolding.conditions
+        folding.catch_up(self.learner.concurrent)
+        for condition, further in list(zip(conditions, folding.further, strict=True))[
+            self.counted :
+        ]:
+            self.formula.add(-condition.occurs, -further, self.beyond[condition.place])
+        self.counted = len(conditions)
+        too_many = self.more_than[most] if most < len(self.more_than) else FALSE
+        return self.formula.solve([self.learner.learnt, folding.active, -too_many], conflicts)
+
+    def _examine(self, model: Model, most: int) -> None:
+        learner = self.learner
+        pairs = zip(learner.unfolding.conditions, self.folding.further, strict=True)
+        if short := {c.place for c, further in pairs if further in model and c.occurs in model}:
+            self.formula.add(-self.folding.active)
+            self.copies = [n + (place in short) for place, n in enumerate(self.copies)]
+            self._fold()
+        elif (draft := self.folding.draft(model)) and (prefix := learner.examine(draft)):
+            if len(prefix.reachable_net().net.places) > most:
+                self._count_all_places(prefix)
+            if len((strategy := learner.certified(prefix)).net.places) < self.size:
+                self.best = strategy
+                self.task.progress.interim(self.result())
+
+    def _count_all_places(self, prefix: Prefix) -> None:
+        """The candidate has places beyond the unfolding so far: bring a way to each into it."""
+        learner = self.learner
+        translation = dict(enumerate(learner.unfolding.initial))
+        for index, event in enumerate(prefix.events):
+            if event.fired:
+                learner.absorb(prefix, [index], translation)
+            else:
+                learner.unfolding.event(event.label, map(translation.__getitem__, event.preset))

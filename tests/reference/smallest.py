@@ -1,0 +1,68 @@
+"""The fewest places of a safe, winning strategy net, by trying every net that play can build."""
+
+from itertools import chain, combinations
+
+from reference.judge import violations
+from reference.plain import PlainStrategy, clashes, fire, instances, unsafe
+
+
+def fewest_places(game, most):
+    """The least number up to `most` for which a net exists, or None."""
+    return next((n for n in range(most + 1) if has_strategy(game, n)), None)
+
+
+def has_strategy(game, most):
+    """A place is a pair of a place of the game and a number."""
+    initial = tuple((place, game.initial[:i].count(place)) for i, place in enumerate(game.initial))
+    return len(initial) <= most and _complete(game, most, initial, dict.fromkeys(initial), {})
+
+
+def _complete(game, most, initial, allowed, postsets):
+    """Explore the net so far. At the first thing not yet decided, try all ways to decide it."""
+    queue = [tuple(sorted(initial))]
+    seen = set(queue)
+    for marking in queue:
+        labels = tuple(label for label, _ in marking)
+        if len(set(marking)) < len(marking) or unsafe(game, labels):
+            return False
+        for place in marking:
+            if allowed[place] is None:
+                ways = (allowed | {place: choice} for choice in _commitments(game, place[0]))
+                return any(_complete(game, most, initial, way, postsets) for way in ways)
+        enabled = list(instances(game, labels))
+        firable = [(t, at) for t, at in enabled if all(t in allowed[marking[i]] for i in at)]
+        if (enabled and not firable) or any(clashes(game, labels, firable)):
+            return False
+        for name, at in firable:
+            key = name, tuple(marking[i] for i in at)
+            if key not in postsets:
+                return any(
+                    _complete(
+                        game, most, initial, dict.fromkeys(post) | allowed, postsets | {key: post}
+                    )
+                    for post in _postsets(game.transitions[name][1], set(allowed), most)
+                )
+            if (after := fire(marking, key[1], postsets[key])) not in seen:
+                seen.add(after)
+                queue.append(after)
+    transitions = {key: (*key, postset) for key, postset in postsets.items()}
+    assert not violations(game, PlainStrategy({p: p[0] for p in allowed}, transitions, initial))
+    return True
+
+
+def _commitments(game, place):
+    outgoing = [name for name, (preset, _) in game.transitions.items() if place in preset]
+    if place in game.environment:
+        return [outgoing]
+    return chain.from_iterable(combinations(outgoing, n) for n in range(len(outgoing) + 1))
+
+
+def _postsets(labels, places, most):
+    """Each token goes to a copy that exists, or to a new one."""
+    if not labels:
+        yield ()
+        return
+    copies = sum(label == labels[0] for label, _ in places)
+    for number in range(copies + (len(places) < most)):
+        place = labels[0], number
+        yield from ((place, *rest) for rest in _postsets(labels[1:], places | {place}, most))

@@ -10,6 +10,7 @@ from petrisynth.engines.task import Task
 from petrisynth.model.scrambling import scrambled
 from petrisynth.strategies import shrinking
 from petrisynth.strategies.merging import merged
+from reference.plain import TooLarge
 from reference.random_games import random_game
 from reference.smallest import fewest_places
 from support import CORPUS, INSTANCES, known_games, needs_corpus, records, run
@@ -67,10 +68,14 @@ def test_minimize_equals_an_exhaustive_search(unfolded, environments):
         game = parse(plain.apt())
         found = run_engine("exact" if environments == 1 else "unfolding", Task(game))
         if found.strategy and places(found) <= 14:
+            try:
+                fewest = fewest_places(plain, places(found))
+            except TooLarge:
+                continue
             result = minimize(Task(game), found)
             audit(game, result)
             assert result.minimal
-            assert places(result) == result.lower_bound == fewest_places(plain, places(found)), seed
+            assert places(result) == result.lower_bound == fewest, seed
             compared += 1
             improved += places(result) < places(found)
     assert compared >= 60

@@ -3,22 +3,25 @@
 from itertools import chain, combinations
 
 from reference.judge import violations
-from reference.plain import PlainStrategy, clashes, fire, instances, unsafe
+from reference.plain import PlainStrategy, TooLarge, clashes, fire, instances, unsafe
 
 
-def fewest_places(game, most):
-    """The least number up to `most` for which a net exists, or None."""
-    return next((n for n in range(most + 1) if has_strategy(game, n)), None)
-
-
-def has_strategy(game, most):
-    """A place is a pair of a place of the game and a number."""
+def fewest_places(game, most, effort=5_000):
+    """The least number up to `most` for which a net exists. Raises TooLarge past the effort."""
+    # A place is a pair of a place of the game and a number.
     initial = tuple((place, game.initial[:i].count(place)) for i, place in enumerate(game.initial))
-    return len(initial) <= most and _complete(game, most, initial, dict.fromkeys(initial), {})
+    steps = iter(range(effort))
+    sizes = range(len(initial), most + 1)
+    return next(
+        n for n in sizes if _complete((game, n, initial, steps), dict.fromkeys(initial), {})
+    )
 
 
-def _complete(game, most, initial, allowed, postsets):
+def _complete(problem, allowed, postsets):
     """Explore the net so far. At the first thing not yet decided, try all ways to decide it."""
+    game, most, initial, steps = problem
+    if next(steps, None) is None:
+        raise TooLarge("too many nets")
     queue = [tuple(sorted(initial))]
     seen = set(queue)
     for marking in queue:
@@ -28,7 +31,7 @@ def _complete(game, most, initial, allowed, postsets):
         for place in marking:
             if allowed[place] is None:
                 ways = (allowed | {place: choice} for choice in _commitments(game, place[0]))
-                return any(_complete(game, most, initial, way, postsets) for way in ways)
+                return any(_complete(problem, way, postsets) for way in ways)
         enabled = list(instances(game, labels))
         firable = [(t, at) for t, at in enabled if all(t in allowed[marking[i]] for i in at)]
         if (enabled and not firable) or any(clashes(game, labels, firable)):
@@ -37,9 +40,7 @@ def _complete(game, most, initial, allowed, postsets):
             key = name, tuple(marking[i] for i in at)
             if key not in postsets:
                 return any(
-                    _complete(
-                        game, most, initial, dict.fromkeys(post) | allowed, postsets | {key: post}
-                    )
+                    _complete(problem, dict.fromkeys(post) | allowed, postsets | {key: post})
                     for post in _postsets(game.transitions[name][1], set(allowed), most)
                 )
             if (after := fire(marking, key[1], postsets[key])) not in seen:

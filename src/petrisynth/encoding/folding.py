@@ -4,7 +4,8 @@ Each condition takes a colour, the copy that it stands on. A copy has one commit
 transition's copy has one postset: these are the strategy's choice and its memory update.
 """
 
-from itertools import accumulate, product
+from collections.abc import Collection
+from itertools import accumulate, combinations, islice, product
 from math import prod
 
 from petrisynth.encoding.unfolding import Event, Unfolding, choose_commitment
@@ -37,10 +38,11 @@ class Folding:
         self.further: list[int] = []
         """For each condition, the literal that it takes none of the copies."""
         self._updates: dict[_Key, list[dict[int, int]]] = {}
-        self._events = self._pairs = 0
+        self._apart: set[tuple[int, int]] = set()
+        self._events = self._crowds = 0
 
-    def catch_up(self, concurrent: list[tuple[int, int]]) -> None:
-        """Cover what the unfolding has gained, and keep `concurrent` conditions apart."""
+    def catch_up(self, crowds: Collection[tuple[int, ...]]) -> None:
+        """Cover what the unfolding has gained, and keep the members of each crowd apart."""
         formula, conditions = self.formula, self.unfolding.conditions
         for condition in conditions[len(self.colours) :]:
             colours, further = self._choose_copy(condition.place)
@@ -55,11 +57,22 @@ class Folding:
             if prod(map(len, choices)) <= _EAGER_COMBINATIONS:
                 for preset in product(*choices):
                     self._update_memory(event, preset)
-        for a, b in concurrent[self._pairs :]:
-            both = -self.active, -conditions[a].occurs, -conditions[b].occurs
-            for copy, colour in self.colours[a].items():
-                formula.add(*both, -colour, -self.colours[b][copy])
-        self._events, self._pairs = len(self.unfolding.events), len(concurrent)
+        for crowd in islice(crowds, self._crowds, None):
+            self._keep_apart(crowd)
+        self._events, self._crowds = len(self.unfolding.events), len(crowds)
+
+    def _keep_apart(self, crowd: tuple[int, ...]) -> None:
+        formula, conditions = self.formula, self.unfolding.conditions
+        copies = self.copies[conditions[crowd[0]].place]
+        if len(crowd) > len(copies) and not self._open_ended:
+            # Implied by the pairs, but as a pigeonhole problem.
+            formula.add(-self.active, *(-conditions[c].occurs for c in crowd))
+        for a, b in combinations(crowd, 2):
+            if (a, b) not in self._apart:
+                self._apart.add((a, b))
+                both = -self.active, -conditions[a].occurs, -conditions[b].occurs
+                for copy in copies:
+                    formula.add(*both, -self.colours[a][copy], -self.colours[b][copy])
 
     def _choose_copy(self, place: int) -> tuple[dict[int, int], int]:
         formula, copies = self.formula, self.copies[place]

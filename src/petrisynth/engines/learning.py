@@ -26,8 +26,8 @@ class Learner:
         self.lessons: list[Lesson] = []
         self.learnt = self.formula.variable()
         """The assumption that all lessons bind."""
-        self.concurrent: list[tuple[int, int]] = []
-        """Conditions on one place that a candidate put on one copy."""
+        self.crowds: dict[tuple[int, ...], None] = {}
+        """Concurrent conditions on one place, some of which a candidate put on one copy."""
         self.work = 0
         """Grows with the effort spent on candidates, and does not depend on the clock."""
         self._known: set[object] = set()
@@ -75,7 +75,9 @@ class Learner:
         run = self.absorb(prefix, failure.events, translation)
         conditions = tuple(translation[condition] for condition in failure.conditions)
         if failure.violation is None:
-            self.concurrent.append((conditions[0], conditions[1]))
+            place = unfolding.conditions[conditions[0]].place
+            crowd = (c for c in unfolding.cut(run) if unfolding.conditions[c].place == place)
+            self.crowds[tuple(crowd)] = None
             return
         if failure.violation == Violation.DEADLOCK:
             self._extend(unfolding.cut(run))

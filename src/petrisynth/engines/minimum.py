@@ -85,7 +85,7 @@ class _Search:
 
     def _solve(self, most: int, conflicts: int) -> bool | None:
         folding, conditions = self.folding, self.learner.unfolding.conditions
-        folding.catch_up(self.learner.concurrent)
+        folding.catch_up(self.learner.crowds)
         for condition, further in list(zip(conditions, folding.further, strict=True))[
             self.counted :
         ]:

@@ -70,7 +70,7 @@ class _Search:
 
     def _try_folded(self) -> Result | None:
         learner, folding = self.learner, self.folding
-        folding.catch_up(learner.concurrent)
+        folding.catch_up(learner.crowds)
         answer = self._solve_frugally([learner.learnt, folding.active])
         if answer is None:
             learner.work += self.conflicts

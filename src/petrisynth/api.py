@@ -3,12 +3,11 @@
 import os
 from collections.abc import Iterable
 
-from petrisynth.formats.apt_writer import format_apt
-from petrisynth.formats.files import write_atomically
 from petrisynth.formats.games import from_game, to_game
 from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import read_document
 from petrisynth.formats.strategies import from_strategy
+from petrisynth.formats.writing import write_document
 from petrisynth.model.game import Game
 from petrisynth.model.result import CheckResult, Result
 from petrisynth.model.strategy import Strategy
@@ -57,6 +56,6 @@ def check(game: Game, strategy: Strategy | FilePath) -> CheckResult:
 
 
 def save(value: Game | Strategy, path: FilePath) -> None:
-    """Write a game or a strategy as APT, atomically."""
+    """Write a game or a strategy atomically: as PNML if the name ends in .pnml, else as APT."""
     document = from_game(value) if isinstance(value, Game) else from_strategy(value)
-    write_atomically(path, format_apt(document))
+    write_document(document, path)

@@ -15,7 +15,6 @@ from petrisynth.formats.document import (
     Position,
     Tokens,
     Transition,
-    spelling,
 )
 
 _BLANK = r"\s\u200b\u2060"
@@ -25,7 +24,7 @@ NUMBER = r"[-+]?[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?"
 
 # Possessive repeats keep the time linear on any input.
 _TOKEN = re.compile(
-    rf"""(?:[{_BLANK}]++|//[^\n]*+|/\*.*?\*/)*+
+    rf"""(?:[{_BLANK}]++|//[^\n\u2028\u2029]*+|/\*.*?\*/)*+
     (?:(?P<number>(?![0-9]++(?!\.[0-9]|[eE][-+][0-9])){NUMBER})
       |(?P<word>{IDENTIFIER})
       |(?P<symbol>->|[{{}}\[\],:=*])
@@ -53,6 +52,7 @@ class _Parser:
         self.first_mentions: dict[str, int] = {}
         self.flows: dict[str, Transition] = {}
         self.total_tokens = 0
+        self.net_option_spellings: dict[str, str] = {}
         self.advance()
 
     def parse(self) -> Document:
@@ -99,7 +99,7 @@ class _Parser:
         self.advance()
 
     def read_net_options(self) -> None:
-        self.options(self.document.options)
+        self.options(self.document.options, self.net_option_spellings)
 
     def read_places(self) -> None:
         while self.kind == "word":
@@ -179,20 +179,19 @@ class _Parser:
 
     def bracketed_options(self) -> Options:
         options: Options = {}
+        spellings: dict[str, str] = {}
         while self.accept("["):
-            self.options(options)
+            self.options(options, spellings)
             self.expect("]")
         return options
 
-    def options(self, options: Options) -> None:
-        spelled = {key.lower() for key in options}
+    def options(self, options: Options, spellings: dict[str, str]) -> None:
         while self.kind == "word":
             offset, key = self.offset, self.word("an option")
             value = self.value() if self.accept("=") else None
-            if key.lower() not in spelled:
-                spelled.add(key.lower())
-                options[key] = value
-            elif options[spelling(options, key.lower()) or key] != value:
+            if value is None and self.text.lower() in ("true", "false"):
+                raise self.unexpected("'='")
+            if options.setdefault(spellings.setdefault(key.lower(), key), value) != value:
                 raise self.error(f"option '{key}' is given twice, with different values", offset)
             self.accept(",")
 

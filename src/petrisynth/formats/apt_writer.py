@@ -1,9 +1,11 @@
 """Writes APT."""
 
 from petrisynth.formats.document import Document, Number, Options, Tokens
+from petrisynth.formats.identifiers import with_stand_ins
 
 
 def format_apt(document: Document) -> str:
+    document = with_stand_ins(document)
     lines = [f".name {_quoted(document.name)}"]
     if document.description:
         lines.append(f".description {_quoted(document.description)}")

@@ -8,6 +8,9 @@ MAX_TOKENS = 100_000
 MAX_TOTAL_TOKENS = 10_000_000
 """The most tokens on all arcs and markings of a file together."""
 
+INSTANCE_OF = ("instanceOf", "instanceOfName")
+"""The options that give the id and the name of the high-level node that a node comes from."""
+
 
 class Number(str):
     """An option's value that is written without quotes."""
@@ -50,6 +53,10 @@ class Document:
     final_markings: list[Tokens] = field(default_factory=list)
     positions: dict[str, Position] = field(default_factory=dict, compare=False)
     """Where the sections `options`, `initial_marking` and `final_markings` start."""
+    warnings: list[str] = field(default_factory=list, compare=False)
+    """What the reader passed over."""
+    may_lack_roles: bool = field(default=False, compare=False)
+    """The format is one in which editors write plain nets, without teams or bad places."""
 
     def locate(self, position: Position, message: str) -> str:
         if position == NOWHERE:

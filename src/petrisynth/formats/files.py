@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -44,10 +45,12 @@ def decode(data: bytes, source: str, declared: str | None = None) -> str:
             line = data[: error.start].decode(wide, "ignore").count("\n") + 1
             raise InputError(f"{source}:{line}:1: the file is not valid {wide.upper()}") from None
     else:
-        text = _decode_narrow(data, declared)
+        text = _decode_narrow(data.removeprefix(codecs.BOM_UTF8), declared)
     # Byte-order marks also end up inside files that were joined; Ctrl-Z ends DOS files.
     text = text.replace("\ufeff", "").rstrip("\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Unicode's own line endings count as such only in a file that has no others.
+    return text if "\n" in text else re.sub("[\x85\u2028\u2029]", "\n", text)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -66,10 +69,17 @@ def _decode_narrow(data: bytes, declared: str | None) -> str:
     for encoding in ("utf-8", declared, "cp1252"):
         if encoding:
             try:
-                return data.decode(encoding)
+                if _is_code_page(encoding):
+                    return data.decode(encoding)
             except (UnicodeError, LookupError):
                 continue
     return data.decode("latin-1")
+
+
+def _is_code_page(encoding: str) -> bool:
+    """A stale declaration of UTF-16 would decode to nonsense, and Python has codecs for escapes."""
+    name = codecs.lookup(encoding).name
+    return "escape" not in name and name != "idna" and b"<?xml ".decode(name) == "<?xml "
 
 
 def refuse_overwriting(output: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:

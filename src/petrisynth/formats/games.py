@@ -8,33 +8,37 @@ from petrisynth.formats.document import (
     Document,
     Options,
     Place,
-    Position,
     Tokens,
     Transition,
     option,
     spelling,
 )
+from petrisynth.formats.slips import OBJECTIVE_KEYS, ROLES, ignored_options
 from petrisynth.formats.spelling import near_miss
 from petrisynth.model.game import Game, Layout, Point
 from petrisynth.model.net import Multiset, Net, multiset, weights
 
-_OBJECTIVE_KEYS = ("condition", "winningCondition")
-_ROLES = ("env", "bad")
 _GLOBAL_SAFETY = "GLOBAL_SAFETY"
 _OBJECTIVES = ("SAFETY", "A_SAFETY", _GLOBAL_SAFETY)
 
 
 def to_game(document: Document) -> Game:
-    warnings: list[str] = []
+    warnings = list(document.warnings)
     net = to_net(document, warnings)
-    environment, bad_places = (_role(document, role, warnings) for role in _ROLES)
+    environment, bad_places = (_role(document, role, warnings) for role in ROLES)
     bad_markings: list[Tokens] = []
     if _objective(document) == _GLOBAL_SAFETY:
         bad_markings = document.final_markings
+        if not bad_markings:
+            cause = f"the objective is {_GLOBAL_SAFETY}, but the file lists no bad marking"
+            warnings.append(document.locate_section("options", cause))
     elif document.final_markings:
         cause = f'.final_markings is ignored without the option condition="{_GLOBAL_SAFETY}"'
         warnings.append(document.locate_section("final_markings", cause))
-    warnings += _near_misses(document)
+    warnings += ignored_options(document)
+    if document.may_lack_roles and not (environment or bad_places or bad_markings):
+        cause = "the net has no environment place and no bad place; name them with --env and --bad"
+        warnings.append(document.locate_section("options", cause))
     return Game(
         net=net,
         environment=environment,
@@ -51,7 +55,7 @@ def to_net(document: Document, warnings: list[str]) -> Net:
     kept = {}
     for name, transition in document.transitions.items():
         cause = None
-        if spelling(transition.flow_options, "inhibitor"):
+        if spelling(transition.flow_options | transition.options, "inhibitor"):
             cause = f"transition '{name}' has an inhibitor arc, which Petri games do not have"
         elif transition.preset:
             kept[name] = transition
@@ -103,7 +107,7 @@ def from_net(net: Net, name: str) -> Document:
 
 
 def role_options(game: Game, place: int) -> Options:
-    roles = zip(_ROLES, (game.environment, game.bad_places), strict=True)
+    roles = zip(ROLES, (game.environment, game.bad_places), strict=True)
     return {role: "true" for role, places in roles if place in places}
 
 
@@ -145,7 +149,7 @@ def _role(document: Document, role: str, warnings: list[str]) -> frozenset[int]:
         value, cause = (place.options[key] or "").strip(), None
         if has_role(place.options, role):
             places.add(index)
-            if value.lower() in ("0", "no", "off"):
+            if value.lower() in ("0", "no", "off") or near_miss(value, ("false",)):
                 cause = f'{key}="{value}" on place \'{name}\' is read as on; only "false" is off'
         else:
             cause = f"{key}=\"{value}\" on place '{name}' is read as off; ADAM reads it as on"
@@ -156,7 +160,7 @@ def _role(document: Document, role: str, warnings: list[str]) -> frozenset[int]:
 
 def _objective(document: Document) -> str:
     named = set()
-    for key in _OBJECTIVE_KEYS:
+    for key in OBJECTIVE_KEYS:
         if spelling(document.options, key.lower()):
             value = (option(document.options, key.lower()) or "").strip()
             if value.upper() not in _OBJECTIVES:
@@ -167,24 +171,3 @@ def _objective(document: Document) -> str:
         cause = "'condition' and 'winningCondition' name different objectives"
         raise InputError(document.locate_section("options", cause))
     return next(iter(named), "SAFETY")
-
-
-def _near_misses(document: Document) -> Iterable[str]:
-    """Unknown options are kept and ignored, so a typing slip would change the game silently."""
-
-    def slips(options: Options, known: tuple[str, ...], owner: str, at: Position) -> list[str]:
-        return [
-            document.locate(at, f"option '{key}' of {owner} is ignored; did you mean '{meant}'?")
-            for key in options
-            if (meant := near_miss(key, known))
-        ]
-
-    start = document.positions.get("options", (0, 0))
-    yield from slips(document.options, _OBJECTIVE_KEYS, "the net", start)
-    for name, place in document.places.items():
-        yield from slips(place.options, _ROLES, f"place '{name}'", place.position)
-    for name, transition in document.transitions.items():
-        for key in transition.options:
-            if key.lower() in _ROLES:
-                cause = f"option '{key}' of transition '{name}' is ignored; it belongs on a place"
-                yield document.locate(transition.position, cause)

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from petrisynth.errors import InputError
-from petrisynth.formats.document import Document, option, spelling
+from petrisynth.formats.document import INSTANCE_OF, Document, option, spelling
+
+_NAME_KEYS = ("name", *map(str.lower, INSTANCE_OF))
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Patterns:
             for pattern in patterns:
                 matched = False
                 for name, place in document.places.items():
-                    names = name, option(place.options, "name") or name
+                    names = name, *(option(place.options, key) or name for key in _NAME_KEYS)
                     if any(fnmatchcase(each, pattern) for each in names):
                         place.options[spelling(place.options, role) or role] = "true"
                         matched = True

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from petrisynth.errors import InputError
 from petrisynth.formats.document import Document, Place, Transition, option
 from petrisynth.formats.games import from_net, role_options, to_layout, to_net
+from petrisynth.formats.identifiers import ORIGINAL_ID, stand_in
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, Net, multiset
 from petrisynth.model.strategy import Strategy
@@ -66,10 +67,14 @@ def _originals(
     """The game's nodes that a node may stand for, the labelled one first.
 
     The id is the fall-back because games carry captions in `label`, and a strategy made by
-    deleting transitions from the game inherits them.
+    deleting transitions from the game inherits them. Stand-ins come last, so that a strategy
+    fits its game in either format.
     """
     label = option(node.options, "label")
     found = [index[key] for key in (label, name) if key is not None and key in index]
+    if not found:
+        others = option(node.options, ORIGINAL_ID.lower()), stand_in(label or name)
+        found = [index[key] for key in others if key is not None and key in index]
     if not found:
         cause = f"{kind} '{name}' stands for '{label or name}', which is no {kind} of the game"
         raise InputError(document.locate(node.position, cause))

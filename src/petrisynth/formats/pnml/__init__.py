@@ -1,0 +1,1 @@
+"""PNML: place/transition nets in both directions, and symmetric nets by expansion."""

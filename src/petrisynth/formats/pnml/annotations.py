@@ -1,0 +1,125 @@
+"""What a net or a node says beyond its arcs and tokens: roles, options, name and position."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from petrisynth.formats.apt_reader import NUMBER
+from petrisynth.formats.document import Number, Options
+from petrisynth.formats.identifiers import is_apt_identifier
+from petrisynth.formats.pnml.escaping import unescape
+from petrisynth.formats.pnml.labels import caption, label_text
+from petrisynth.formats.pnml.markup import Element
+from petrisynth.formats.spelling import near_miss
+
+TOOL = "petrisynth"
+COORDINATES = {"x": "xCoord", "y": "yCoord"}
+IS_NUMBER = re.compile(NUMBER).fullmatch
+
+_NOT_OPTIONS = ("id", "name", "type", "initialmarking", "capacity", "priority")
+_ENTRIES = {
+    "net": ("title", "description", "finalmarking"),
+    "place": ("original",),
+    "transition": ("original", "flowoption"),
+}
+
+
+class OptionSet:
+    """Options whose keys differ in more than letter case."""
+
+    def __init__(self) -> None:
+        self.options: Options = {}
+        self._spellings: dict[str, str] = {}
+
+    def add(self, key: str, value: str | None, element: Element) -> None:
+        if not is_apt_identifier(key):
+            key = re.sub(r"\W", "_", key)
+        if self.options.setdefault(self._spellings.setdefault(key.lower(), key), value) != value:
+            raise element.error(f"option '{key}' is given twice, with different values")
+
+    def add_entry(self, entry: Element) -> None:
+        for key in entry.attributes.keys() - {"key", "value", "number"}:
+            raise entry.error(f"the attribute '{key}' is not supported on <{entry.written}>")
+        if entry.children or len(entry.attributes) + bool(entry.text) > 2:
+            raise entry.error(f"<{entry.written}> takes a key and at most one value")
+        value = stored_text(entry) if "value" in entry.attributes else entry.text or None
+        if "number" in entry.attributes:
+            value = entry.get("number")
+            value = Number(value) if IS_NUMBER(value) else value
+        self.add(entry.require("key"), value, entry)
+
+    def add_default(self, key: str, value: str) -> None:
+        if key.lower() not in self._spellings:
+            self.options[key] = value
+
+
+@dataclass
+class Annotations:
+    options: Options
+    entries: list[Element] = field(default_factory=list)
+    """The rest of our tool-specific data."""
+
+    def all(self, tag: str) -> list[Element]:
+        return [entry for entry in self.entries if entry.tag == tag]
+
+    def text(self, tag: str, default: str) -> str:
+        return next(map(stored_text, self.all(tag)), default)
+
+    def flow_options(self) -> Options:
+        found = OptionSet()
+        for entry in self.all("flowoption"):
+            found.add_entry(entry)
+        return found.options
+
+
+def stored_text(entry: Element) -> str:
+    return unescape(entry.attributes.get("value", entry.text))
+
+
+def read_annotations(owner: Element, labels: Iterable[Element]) -> Annotations:
+    found, entries = OptionSet(), []
+    for key in owner.attributes:
+        if key not in _NOT_OPTIONS:
+            found.add(key, owner.get(key), owner)
+    for label in labels:
+        if label.tag == "game":
+            for key in label.attributes:
+                found.add(key, label.get(key), label)
+            if label.text:
+                raise label.error("<game> holds elements such as <env/> and <bad/>, not text")
+            for flag in label.children:
+                found.add(flag.written, label_text(flag) or "true", flag)
+        elif label.tag in ("env", "bad"):
+            found.add(label.tag, label_text(label) or "true", label)
+        elif label.tag == "toolspecific" and _is_ours(label):
+            for entry in label.children:
+                if entry.tag == "option":
+                    found.add_entry(entry)
+                elif entry.tag in _ENTRIES[owner.tag]:
+                    entries.append(entry)
+                elif owner.tag == "net":
+                    raise entry.unsupported(f"in the net's data for {TOOL}")
+                else:
+                    found.add(entry.written, label_text(entry) or "true", entry)
+    annotations = Annotations(found.options, entries)
+    if owner.tag != "net":
+        _add_appearance(owner, annotations.text("original", owner.get("id")), found)
+    return annotations
+
+
+def _is_ours(data: Element) -> bool:
+    tool = data.get("tool")
+    if near_miss(tool, (TOOL,)):
+        raise data.error(f"the tool '{tool}' is unknown; did you mean '{TOOL}'?")
+    return tool.lower() == TOOL
+
+
+def _add_appearance(node: Element, identifier: str, found: OptionSet) -> None:
+    name = caption(node)
+    if name and name != identifier:
+        found.add_default("name", name)
+    for graphics in node.all("graphics"):
+        for position in graphics.all("position"):
+            for axis, key in COORDINATES.items():
+                if value := position.get(axis):
+                    found.add_default(key, Number(value) if IS_NUMBER(value) else value)

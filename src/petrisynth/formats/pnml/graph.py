@@ -1,0 +1,90 @@
+"""The nodes and arcs of a net, with its pages flattened and its references followed."""
+
+from dataclasses import dataclass, field
+
+from petrisynth.formats.pnml.labels import DECORATION
+from petrisynth.formats.pnml.markup import Element
+
+_REFERENCES = {"referenceplace": "place", "referencetransition": "transition"}
+_NET_LABELS = ("toolspecific", "game", "declaration", "finalmarkings")
+# Captions, notes and the colour tables of PIPE.
+_WITHOUT_MEANING = ("name", "graphics", "labels", "note", "token", "tokenclass", "stategroup")
+
+
+@dataclass(slots=True)
+class Arc:
+    element: Element
+    place: str
+    transition: str
+    consumes: bool
+
+
+@dataclass
+class Graph:
+    places: dict[str, Element] = field(default_factory=dict)
+    transitions: dict[str, Element] = field(default_factory=dict)
+    arcs: list[Arc] = field(default_factory=list)
+    labels: list[Element] = field(default_factory=list)
+    """The labels of the net and of its pages."""
+    referents: dict[str, str] = field(default_factory=dict)
+    """The node that each reference node stands for."""
+
+
+def flatten(net: Element) -> Graph:
+    graph = Graph()
+    nodes: dict[str, Element] = {}
+    arcs = []
+    pending = net.children[::-1]
+    while pending:
+        element = pending.pop()
+        if element.tag == "page":
+            pending += reversed(element.children)
+        elif element.tag == "arc":
+            arcs.append(element)
+        elif element.tag in ("place", "transition") or element.tag in _REFERENCES:
+            name = element.require("id")
+            if nodes.setdefault(name, element) is not element:
+                raise element.error(f"the id '{name}' is declared twice")
+        elif element.tag in _NET_LABELS:
+            graph.labels.append(element)
+        elif element.tag == "net":
+            raise element.error("several nets in one file are not supported")
+        elif element.tag not in _WITHOUT_MEANING:
+            raise element.unsupported("in a net")
+    for name, node in nodes.items():
+        if node.tag in _REFERENCES:
+            _follow(name, nodes, graph.referents)
+        else:
+            (graph.places if node.tag == "place" else graph.transitions)[name] = node
+    graph.arcs = [_connect(arc, graph) for arc in arcs]
+    return graph
+
+
+def _follow(name: str, nodes: dict[str, Element], referents: dict[str, str]) -> None:
+    chain: set[str] = set()
+    while name not in referents and (node := nodes[name]).tag in _REFERENCES:
+        if name in chain:
+            raise node.error(f"the reference '{name}' leads back to itself")
+        for label in node.children:
+            ours = label.tag == "toolspecific" and label.get("tool").lower() == "petrisynth"
+            if ours or label.tag not in (*DECORATION, "name"):
+                raise label.unsupported("on a reference; put it on the node itself")
+        for key in node.attributes.keys() - {"id", "ref", "name"}:
+            raise node.error(f"the attribute '{key}' is not supported on a reference")
+        chain.add(name)
+        name, kind = node.require("ref"), _REFERENCES[node.tag]
+        if name not in nodes or nodes[name].tag not in (kind, node.tag):
+            raise node.error(f"{kind} '{name}' is not declared")
+    referents.update(dict.fromkeys(chain, referents.get(name, name)))
+
+
+def _connect(arc: Element, graph: Graph) -> Arc:
+    source, target = (graph.referents.get(n, n) for n in map(arc.require, ("source", "target")))
+    if source in graph.places and target in graph.transitions:
+        return Arc(arc, source, target, consumes=True)
+    if source in graph.transitions and target in graph.places:
+        return Arc(arc, target, source, consumes=False)
+    for name in source, target:
+        if name not in graph.places and name not in graph.transitions:
+            raise arc.error(f"node '{name}' is not declared")
+    raise arc.error(f"the arc from '{source}' to '{target}' must join a place and a transition")

@@ -1,0 +1,16 @@
+"""Writes a net file in the format that its name asks for."""
+
+import os
+
+from petrisynth.formats.apt_writer import format_apt
+from petrisynth.formats.document import Document
+from petrisynth.formats.files import write_atomically
+
+
+def write_document(document: Document, path: str | os.PathLike[str]) -> None:
+    if os.fspath(path).lower().endswith(".pnml"):
+        from petrisynth.formats.pnml.writer import format_pnml
+
+        write_atomically(path, format_pnml(document))
+    else:
+        write_atomically(path, format_apt(document))

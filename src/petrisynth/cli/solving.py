@@ -1,53 +1,35 @@
-"""The `solve` command: one game told in full, or many as a table."""
+"""The `solve` command: takes each game from its file to its outputs."""
 
 import os
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from functools import partial
+from typing import TYPE_CHECKING
 
+from petrisynth.cli.batch_view import BatchView, describe_record
+from petrisynth.cli.destinations import Destinations
 from petrisynth.cli.narration import describe_controllers, describe_result
-from petrisynth.cli.terminal import Exit, complain, printable, say, say_json, status, worst
+from petrisynth.cli.request import Request
+from petrisynth.cli.terminal import Exit, complain, say, say_json, status, worst
 from petrisynth.errors import InputError, InternalError
-from petrisynth.formats.controllers import replace_controllers
-from petrisynth.formats.files import read_bytes, refuse_overwriting, write_atomically
-from petrisynth.formats.patterns import Patterns
+from petrisynth.formats.files import write_atomically
 from petrisynth.model.phrases import counted
 from petrisynth.model.result import Verdict
-from petrisynth.running.batch import run_locally
-from petrisynth.running.discovery import Entry, find_games
+from petrisynth.running.batch import Runner, run_locally
+from petrisynth.running.discovery import find_games
 from petrisynth.running.expectations import Expectations
-from petrisynth.running.jobs import (
-    REPORT_SUFFIX,
-    STRATEGY_SUFFIX,
-    Job,
-    Outcome,
-    failed,
-    outcome_of,
-    solve_job,
-)
-from petrisynth.running.records import ERROR, Record
-from petrisynth.running.settings import Settings
+from petrisynth.running.jobs import Job, Outcome, failed, outcome_of, solve_job
+from petrisynth.running.records import ERROR, RESUMED, Record
+
+if TYPE_CHECKING:
+    from petrisynth.cli.resuming import Ledger
+
+__all__ = ["Request", "solve_paths"]
 
 _QUIET_SECONDS = 0.5
 
-
-@dataclass(frozen=True)
-class Request:
-    paths: list[str]
-    settings: Settings
-    patterns: Patterns
-    as_json: bool
-    jobs: int
-    strategy: Path | None
-    controllers: Path | None
-    report: Path | None
-    out: Path | None
-    results: Path | None
-    csv: Path | None
-    scheduler: str | None
-    expect: str | None
+_Story = Callable[[], list[str]]
+"""Tells a result in full, which takes the game and so is only possible where it was solved."""
 
 
 def solve_paths(request: Request) -> Exit:
@@ -58,132 +40,145 @@ class _Run:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.entries = {entry.file: entry for entry in find_games(request.paths)}
-        self.inputs = [*self.entries, *filter(None, [request.expect])]
         self.is_batch = len(request.paths) > 1 or os.path.isdir(request.paths[0])
+        self.destinations = Destinations(request, self.entries, self.is_batch)
         self.expectations = Expectations(request.expect) if request.expect else None
+        self.view = BatchView(self.entries)
+        self.ledger: Ledger | None = None
+        self.records: dict[str, Record] = {}
         self.statuses: list[Exit] = []
-        self.verdicts: Counter[str] = Counter()
-        self.width = max(len("file"), *(len(printable(file)) for file in self.entries))
 
     def run(self) -> Exit:
-        self.check_outputs()
-        if self.is_batch:
-            self.solve_all()
-        else:
-            self.solve_one(*self.entries)
+        request = self.request
+        self.destinations.check()
+        if request.report and len(self.entries) > 1:
+            complain("warning", f"the reports go below {request.out}, not to {request.report}")
+        with ExitStack() as stack:
+            self.ledger = self.open_ledger(stack)
+            if request.scheduler is not None:
+                from petrisynth.running.cluster import cluster_runner
+
+                cluster = cluster_runner(request.scheduler, partial(complain, "warning"))
+                self.solve_with(stack.enter_context(cluster))
+            elif self.is_batch:
+                self.solve_with(partial(run_locally, request.jobs))
+            else:
+                for job in self.open_jobs(copies=[]):
+                    self.solve_here(job)
+        if request.csv:
+            from petrisynth.cli.csv_export import format_csv
+
+            table = format_csv(self.records[file] for file in self.entries)
+            self.try_writing(partial(write_atomically, request.csv, table))
         if self.expectations:
             unlisted = [f for f, e in self.entries.items() if not self.expectations.lists(e)]
             if unlisted:
                 games = counted(len(unlisted), "game")
-                complain("warning", f"{self.request.expect} has no row for {games}: {unlisted[0]}")
+                complain("warning", f"{request.expect} has no row for {games}: {unlisted[0]}")
         return worst(self.statuses)
 
-    def check_outputs(self) -> None:
-        """Refuse before the work starts what could not be written after it."""
-        request = self.request
-        if request.strategy and len(self.entries) > 1:
-            raise InputError("--strategy is for one game; use --out DIR for several")
-        writers: dict[Path, str] = {}
-        for file, entry in self.entries.items():
-            for path in (
-                *self.destinations(entry, STRATEGY_SUFFIX),
-                *self.controller_folder(entry),
-            ):
-                refuse_overwriting(path, self.inputs)
-                if writers.setdefault(path, file) != file:
-                    raise InputError(f"{writers[path]} and {file} would both be written to {path}")
+    def open_ledger(self, stack: ExitStack) -> "Ledger | None":
+        if not self.request.results:
+            return None
+        from petrisynth.cli.resuming import Ledger
+        from petrisynth.running.results_file import ResultsFile
 
-    def destinations(self, entry: Entry, ending: str) -> list[Path]:
-        request, paths = self.request, []
-        if request.out:
-            paths.append(request.out / entry.relative.parent / (entry.relative.stem + ending))
-        if request.strategy and ending == STRATEGY_SUFFIX:
-            paths.append(request.strategy)
-        if request.report and ending == REPORT_SUFFIX:
-            paths.append(request.report)
-        return paths
+        results = stack.enter_context(closing(ResultsFile(self.request.results)))
+        complain("warning", *results.warnings)
+        return Ledger(results, self.request, self.destinations, self.entries)
 
-    def controller_folder(self, entry: Entry) -> list[Path]:
-        folder = self.request.controllers
-        if folder and self.is_batch:
-            folder = folder / entry.relative.parent / entry.relative.stem
-        return [folder] if folder else []
+    def open_jobs(self, copies: list[Job]) -> Iterator[Job]:
+        """The games to solve. One that may get its answer from another is put among `copies`."""
+        started: set[str] = set()
+        for file in self.entries:
+            try:
+                job = self.request.job(file)
+            except InputError as error:
+                self.accept(None, failed(file, error))
+                continue
+            if not self.ledger:
+                yield job
+            elif self.resume(job):
+                continue
+            elif (key := self.ledger.key(job)) in started:
+                copies.append(job)
+            else:
+                started.add(key)
+                yield job
 
-    def job(self, file: str) -> Job:
-        request = self.request
-        wants = bool(request.strategy or request.out), bool(request.controllers)
-        return Job(
-            file, read_bytes(file), request.settings, request.patterns, *wants, bool(request.report)
-        )
+    def resume(self, job: Job) -> bool:
+        outcome = self.ledger.recall(job) if self.ledger else None
+        if outcome:
+            self.announce(outcome)
+        return outcome is not None
 
-    def solve_one(self, file: str) -> None:
+    def solve_here(self, job: Job) -> None:
         try:
-            job = self.job(file)
-            game, result = solve_job(job, _show_progress)
+            game, result = solve_job(job, _show_engines)
+            outcome = outcome_of(job, game, result)
         except (InputError, InternalError) as error:
-            self.accept(failed(file, error))
+            self.accept(job, failed(job.file, error))
             return
-        self.accept(outcome := outcome_of(job, game, result))
-        if not self.request.as_json:
-            say(*describe_result(game, result))
-            if outcome.controllers:
-                say(*describe_controllers(outcome.controllers, str(self.request.controllers)))
+        self.accept(job, outcome, partial(describe_result, game, result))
 
-    def solve_all(self) -> None:
-        def jobs() -> Iterator[Job]:
-            for file in self.entries:
-                try:
-                    yield self.job(file)
-                except InputError as error:
-                    self.accept(failed(file, error))
+    def solve_with(self, runner: Runner) -> None:
+        has_table = self.is_batch and not self.request.as_json
+        if has_table:
+            say(self.view.header())
+        copies: list[Job] = []
+        try:
+            for jobs in self.open_jobs(copies), (job for job in copies if not self.resume(job)):
+                with closing(runner(jobs, self.view.show_progress)) as outcomes:
+                    for job, outcome in outcomes:
+                        self.accept(job, outcome)
+        except (KeyboardInterrupt, InputError):
+            complain("stopped", self.view.summary())
+            raise
+        if has_table:
+            say("", self.view.summary())
 
-        if not self.request.as_json:
-            say(self.row("file", "verdict", "engine", "seconds", "details"))
-        with closing(run_locally(jobs(), self.request.jobs)) as outcomes:
-            for _, outcome in outcomes:
-                self.accept(outcome)
-        if not self.request.as_json:
-            tally = [f"{self.verdicts[v]} {v}" for v in (*Verdict, ERROR) if self.verdicts[v]]
-            if wrong := self.statuses.count(Exit.LOSES):
-                tally.append(f"{wrong} not as expected")
-            say("", f"{counted(len(self.entries), 'game')}: {', '.join(tally)}")
+    def accept(self, job: Job | None, outcome: Outcome, story: _Story | None = None) -> None:
+        if self.ledger and job:
+            outcome = self.ledger.reconcile(job, outcome)
+        # The files come first, so that a kill leaves no result without them.
+        self.try_writing(partial(self.destinations.write, outcome.record["file"], outcome))
+        if self.ledger:
+            self.ledger.note(job, outcome)
+        self.announce(outcome, story)
 
-    def accept(self, outcome: Outcome) -> None:
+    def try_writing(self, write: Callable[[], None]) -> None:
+        try:
+            write()
+        except InputError as error:
+            complain("error", str(error))
+            self.statuses.append(Exit.BAD_INPUT)
+
+    def announce(self, outcome: Outcome, story: _Story | None = None) -> None:
         record = outcome.record
         entry, verdict = self.entries[record["file"]], record["verdict"]
         complain("warning", *outcome.warnings)
-        self.write_files(entry, outcome)
-        self.verdicts[verdict] += 1
         self.statuses.append(_status(record))
         if self.expectations and (expected := self.expectations.contradicted(entry, verdict)):
             record = {**record, "expected": expected}
             self.statuses.append(Exit.LOSES)
             complain("error", f"{entry.file} is {verdict}, but {expected} was expected")
+        self.records[entry.file] = record
+        self.view.count(record)
         if verdict == ERROR and (self.request.as_json or not self.is_batch):
             complain("error", record["reason"])
         if self.request.as_json:
             say_json(record)
         elif self.is_batch:
-            seconds = f"{record['seconds']:.2f}" if "seconds" in record else ""
-            say(self.row(entry.file, verdict, record.get("engine", ""), seconds, _details(record)))
-
-    def write_files(self, entry: Entry, outcome: Outcome) -> None:
-        try:
-            for ending, content in outcome.files.items():
-                for path in self.destinations(entry, ending):
-                    write_atomically(path, content)
-            for folder in self.controller_folder(entry) if outcome.controllers else ():
-                replace_controllers(folder, outcome.controllers or {}, self.inputs)
-        except InputError as error:
-            complain("error", str(error))
-            self.statuses.append(Exit.BAD_INPUT)
-
-    def row(self, file: str, verdict: str, engine: str, seconds: str, details: str) -> str:
-        cells = f"{printable(file):<{self.width}}  {verdict:<12}  {engine:<9}  {seconds:>7}"
-        return f"{cells}  {details}".rstrip()
+            say(self.view.row(record))
+        elif verdict != ERROR:
+            say(*(story() if story and RESUMED not in record else describe_record(record)))
+            if outcome.controllers:
+                say(*describe_controllers(outcome.controllers, str(self.request.controllers)))
+        if self.is_batch:
+            self.view.show_progress()
 
 
-def _show_progress(engines: dict[str, str], seconds: float) -> None:
+def _show_engines(engines: dict[str, str], seconds: float) -> None:
     if seconds >= _QUIET_SECONDS:
         status("  |  ".join([f"{seconds:.1f} s", *(f"{e}: {s}" for e, s in engines.items())]))
 
@@ -192,12 +187,3 @@ def _status(record: Record) -> Exit:
     if record["verdict"] == ERROR:
         return Exit.INTERNAL if record.get("internal") else Exit.BAD_INPUT
     return Exit.UNKNOWN if record["verdict"] == Verdict.UNKNOWN else Exit.OK
-
-
-def _details(record: Record) -> str:
-    details = record.get("reason", "")
-    if "strategy" in record:
-        details = counted(record["strategy"]["places"], "place")
-    elif "plays" in record:
-        details = ", ".join(dict.fromkeys(play["violation"] for play in record["plays"]))
-    return f"{details} (EXPECTED {record['expected']})" if "expected" in record else str(details)

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import unicodedata
 from collections.abc import Iterable
 from enum import IntEnum
 
@@ -29,6 +30,14 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
+def columns(text: str) -> int:
+    """How wide printable text is on a terminal."""
+    if text.isascii():
+        return len(text)
+    visible = (c for c in text if not unicodedata.combining(c))
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in visible)
+
+
 def say(*lines: str) -> None:
     status("")
     print("\n".join(map(printable, lines)), flush=True)
@@ -51,9 +60,13 @@ class _StatusLine:
         self._shown = ""
 
     def __call__(self, text: str) -> None:
-        if text != self._shown and sys.stderr.isatty():
+        if text != self._shown and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            sys.stderr.write("\r\x1b[K" + printable(text)[: width - 1])
+            # A line that wraps cannot be rewritten.
+            line = printable(text)[:width]
+            while columns(line) >= width:
+                line = line[:-1]
+            sys.stderr.write("\r\x1b[K" + line)
             sys.stderr.flush()
             self._shown = text
 

@@ -10,8 +10,15 @@ from petrisynth.running.child import Child, Crash, poll
 from petrisynth.running.jobs import Job, Outcome, failed, run_job
 from petrisynth.running.records import result_record
 
+TICK_SECONDS = 0.25
 
-def run_locally(jobs: Iterable[Job], workers: int) -> Generator[tuple[Job, Outcome], None, None]:
+Outcomes = Generator[tuple[Job, Outcome], None, None]
+Watcher = Callable[[str], None]
+"""Is told what is going on, at every tick."""
+Runner = Callable[[Iterable[Job], Watcher], Outcomes]
+
+
+def run_locally(workers: int, jobs: Iterable[Job], watch: Watcher = lambda _: None) -> Outcomes:
     """Yields outcomes as they arrive. Closing the iterator stops whatever still runs."""
     running: dict[Child[Outcome], Job] = {}
     pending = iter(jobs)
@@ -23,7 +30,8 @@ def run_locally(jobs: Iterable[Job], workers: int) -> Generator[tuple[Job, Outco
                 running[Child(partial(_work, job), has_children=True)] = job
             if not running:
                 return
-            for child in poll(running, None):
+            watch(", ".join(job.file for job in running.values()))
+            for child in poll(running, TICK_SECONDS):
                 job = running.pop(child)
                 assert child.outcome is not None
                 yield job, survive(job, child.outcome)

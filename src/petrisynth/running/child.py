@@ -28,6 +28,12 @@ class Crash:
     cause: str
     lacked_memory: bool = False
 
+    @staticmethod
+    def of_exit(code: int) -> "Crash":
+        how = f"signal {-code}" if code < 0 else f"exit status {code}"
+        # The kernel kills with signal 9 when memory runs out.
+        return Crash(f"the worker process ended with {how}", code == -9)
+
 
 class Child(Generic[Value]):
     """Calls `function(send)`. What it passes to `send` reaches `on_news`."""
@@ -44,7 +50,13 @@ class Child(Generic[Value]):
         context = multiprocessing.get_context("fork") if forks else multiprocessing.get_context()
         self.connection, theirs = context.Pipe(duplex=False)
         self._process = context.Process(target=_serve, args=(function, theirs, os.getpid()))
-        self._start()
+        try:
+            self._start()
+        except BaseException:
+            # A Ctrl-C held back during the start arrives before anyone owns the child.
+            if self._process.pid is not None:
+                self._process.kill()
+            raise
         theirs.close()
 
     def _start(self) -> None:
@@ -66,10 +78,7 @@ class Child(Generic[Value]):
             final, value = self.connection.recv()
         except (EOFError, OSError):
             self._process.join()
-            code = self._process.exitcode or 0
-            how = f"signal {-code}" if code < 0 else f"exit status {code}"
-            # The kernel kills with signal 9 when memory runs out.
-            final, value = True, Crash(f"the worker process ended with {how}", code == -9)
+            final, value = True, Crash.of_exit(self._process.exitcode or 0)
         if final:
             self.outcome = value
         else:
@@ -109,7 +118,7 @@ def poll(children: Iterable[Child[Value]], seconds: float | None) -> list[Child[
 def _serve(
     function: Callable[[Callable[[object], None]], object], connection: Connection, parent: int
 ) -> None:
-    _die_with(parent)
+    die_with(parent)
     # A search makes millions of objects and next to no cycles.
     gc.freeze()
     gc.set_threshold(200_000, 50, 100)
@@ -125,7 +134,7 @@ def _serve(
     connection.send((True, outcome))
 
 
-def _die_with(parent: int) -> None:
+def die_with(parent: int) -> None:
     """Even a parent that is killed outright leaves no solver behind, on Linux."""
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if sys.platform == "linux":

@@ -33,13 +33,19 @@ def find_games(paths: list[str]) -> list[Entry]:
 
 
 def _search(directory: str) -> list[Entry]:
-    def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename}: cannot search the directory: {error.strerror}")
-
     files: list[str] = []
-    for folder, subfolders, names in os.walk(directory, onerror=refuse):
+
+    def keep_as_error(error: OSError) -> None:
+        if error.filename == directory:
+            raise InputError(f"{directory}: cannot search the directory: {error.strerror}")
+        # Reading it fails in the same way, which costs one row instead of the batch.
+        files.append(error.filename)
+
+    for folder, subfolders, names in os.walk(directory, onerror=keep_as_error):
         subfolders[:] = [name for name in subfolders if not name.startswith(".")]
-        files += (os.path.join(folder, name) for name in names if _is_game(name))
+        paths = (os.path.join(folder, name) for name in names if _is_game(name))
+        # A pipe would block the batch. A dangling link stays, to be reported.
+        files += (path for path in paths if os.path.isfile(path) or not os.path.exists(path))
     if not files:
         raise InputError(f"{directory}: the directory has no {' or '.join(GAME_SUFFIXES)} files")
     files.sort(key=_natural_order)

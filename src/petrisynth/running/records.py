@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from petrisynth.model.result import CheckResult, Play, Result
+from petrisynth.model.result import CheckResult, Play, Result, Verdict
 
 SCHEMA = 1
 ERROR = "error"
+RESUMED = "resumed"
 
 Record = dict[str, Any]
 
@@ -37,6 +38,10 @@ def result_record(file: str, result: Result) -> Record:
 def error_record(file: str, reason: str, internal: bool = False) -> Record:
     record: Record = {"schema": SCHEMA, "file": file, "verdict": ERROR, "reason": reason}
     return record | {"internal": True} if internal else record
+
+
+def is_decided(record: Record) -> bool:
+    return record["verdict"] in (Verdict.REALIZABLE, Verdict.UNREALIZABLE)
 
 
 def check_record(result: CheckResult) -> Record:

@@ -1,0 +1,84 @@
+"""Keeps the outputs of a run off its inputs and off each other."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from petrisynth.errors import InputError
+from petrisynth.formats.controllers import CONTROLLER_SUFFIX, TABLES_FILE
+from petrisynth.formats.files import STANDARD_INPUT
+
+_Identity = Path | tuple[int, int]
+
+
+class Claims:
+    """Each output is claimed for an owner, whom the refusal of a second claim names."""
+
+    def __init__(self, inputs: Iterable[str]) -> None:
+        files = list(inputs)
+        self._inputs = {_identity(file) for file in files}
+        self._owners: dict[_Identity, str] = {}
+        self._needed_folders: dict[Path, str] = {}
+        self._among_controllers: dict[Path, str] = {}
+        """Folders with a file that writing a set of controllers there would replace or remove."""
+        for file in files:
+            for path in (_real(os.path.dirname(file)) / os.path.basename(file), _real(file)):
+                self._note_name(path, f"the input file {file}")
+
+    def claim_file(self, path: Path, owner: str) -> None:
+        if os.path.isdir(path):
+            raise InputError(f"{path}: cannot write the file: it is a directory")
+        if os.path.exists(path) and not os.path.isfile(path):
+            return  # A device or a pipe takes any number of outputs.
+        real, identity = _real(path), _identity(os.path.abspath(path))
+        if identity in self._inputs:
+            raise InputError(f"{path}: refusing to write over an input file")
+        _refuse_rival(self._needed_folders.get(real), owner, path)
+        _refuse_rival(self._owners.setdefault(identity, owner), owner, path)
+        self._need_folder(real.parent, owner, path)
+        self._note_name(real, owner)
+
+    def claim_controllers(self, folder: Path, owner: str) -> None:
+        """Comes after every `claim_file`, since the controllers' names are not known yet."""
+        real = _real(folder)
+        if real in self._among_controllers:
+            raise InputError(f"{folder}: {owner} would replace {self._among_controllers[real]}")
+        self._need_folder(real, owner, folder)
+        _refuse_rival(self._owners.setdefault(real / TABLES_FILE, owner), owner, folder)
+
+    def _note_name(self, path: Path, owner: str) -> None:
+        if is_controller_file(path.name):
+            self._among_controllers[path.parent] = owner
+
+    def _need_folder(self, folder: Path, owner: str, output: Path) -> None:
+        for path in (folder, *folder.parents):
+            _refuse_rival(self._owners.get(path), owner, path)
+            if os.path.exists(path):
+                if not os.path.isdir(path):
+                    raise InputError(f"{output}: cannot write there: {path} is not a directory")
+                if not os.access(path, os.W_OK | os.X_OK):
+                    raise InputError(f"{output}: cannot write there: {path} is read-only")
+                return
+            self._needed_folders[path] = owner
+
+
+def is_controller_file(name: str) -> bool:
+    return name == TABLES_FILE or name.endswith(CONTROLLER_SUFFIX)
+
+
+def _refuse_rival(rival: str | None, owner: str, path: Path) -> None:
+    if rival not in (None, owner):
+        raise InputError(f"{rival} and {owner} would both be written to {path}")
+
+
+def _real(path: str | Path) -> Path:
+    return Path(os.path.realpath(path))
+
+
+def _identity(file: str) -> _Identity:
+    """The same for every name of a file, whether or not it exists yet."""
+    try:
+        found = os.stat(0 if file == STANDARD_INPUT else file)
+    except OSError:
+        return _real(file)
+    return found.st_dev, found.st_ino

@@ -1,0 +1,37 @@
+"""What the `solve` command is asked to do."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from petrisynth.formats.files import read_bytes
+from petrisynth.formats.patterns import Patterns
+from petrisynth.running.jobs import Job
+from petrisynth.running.settings import Settings
+
+
+@dataclass(frozen=True)
+class Request:
+    paths: list[str]
+    settings: Settings
+    patterns: Patterns
+    as_json: bool
+    jobs: int
+    strategy: Path | None
+    controllers: Path | None
+    report: Path | None
+    out: Path | None
+    results: Path | None
+    csv: Path | None
+    scheduler: str | None
+    expect: str | None
+
+    def job(self, file: str) -> Job:
+        return Job(
+            file,
+            read_bytes(file),
+            self.settings,
+            self.patterns,
+            wants_strategy=bool(self.strategy or self.out),
+            wants_controllers=bool(self.controllers),
+            wants_report=bool(self.report),
+        )

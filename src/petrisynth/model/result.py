@@ -48,6 +48,11 @@ class Result:
     seconds: float = 0.0
     phases: Mapping[str, float] = field(default_factory=dict, repr=False)
 
+    def _repr_html_(self) -> str:
+        from petrisynth.report.notebook import result_html
+
+        return result_html(self)
+
 
 @dataclass(frozen=True)
 class CheckResult:

@@ -1,0 +1,152 @@
+"""What a picture shows, before anything has a position."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from petrisynth.formats.document import Document, Options, option
+from petrisynth.formats.games import from_game, has_role, point
+from petrisynth.formats.strategies import from_strategy
+from petrisynth.model.game import Game, Layout, Point
+from petrisynth.model.net import weights
+from petrisynth.model.strategy import Strategy
+
+_MOST_BAD_MARKINGS = 12
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str
+    is_place: bool
+    number: int
+    """Among the places, or among the transitions, of its net."""
+    point: Point | None = None
+    tokens: int = 0
+    environment: bool = False
+    bad: bool = False
+    idle: bool = False
+
+
+@dataclass(frozen=True)
+class Arc:
+    """Its ends are positions in the panel's nodes."""
+
+    source: int
+    target: int
+    weight: int
+    both_ways: bool
+    fatal: bool
+    """Its transition marks a bad place."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One net. With a title it is drawn in a box."""
+
+    nodes: Sequence[Node]
+    arcs: Sequence[Arc]
+    title: str = ""
+
+    @property
+    def size(self) -> int:
+        return len(self.nodes) + len(self.arcs)
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    panels: Sequence[Panel]
+    caption: Sequence[str] = ()
+
+    @property
+    def size(self) -> int:
+        return sum(panel.size for panel in self.panels)
+
+
+def game_figure(game: Game) -> Figure:
+    panel = _with_layout(_panel(from_game(game)), game.layout)
+    return Figure(game.name, [panel], _caption(game))
+
+
+def strategy_figure(strategy: Strategy) -> Figure:
+    document = from_strategy(strategy)
+    return Figure(document.name, [_with_layout(_panel(document), strategy.layout)])
+
+
+def document_figure(document: Document, game: Game) -> Figure:
+    """`game` is the document read as a game, which settles what its final markings mean."""
+    return Figure(document.name, [_panel(document)], _caption(game))
+
+
+def controllers_figure(documents: Iterable[Document], strategy: Strategy | None = None) -> Figure:
+    """With the `strategy` that they compose to, nodes are numbered as there; idle states get -1."""
+    panels = []
+    for document in documents:
+        panel = _panel(document, title=document.name or "controller")
+        if strategy:
+            numbers = _numbers(document.places, strategy.net.place_index)
+            numbers += _numbers(document.transitions, strategy.net.transition_index)
+            nodes = [replace(node, number=n) for node, n in zip(panel.nodes, numbers, strict=True)]
+            panel = replace(panel, nodes=nodes)
+        panels.append(panel)
+    return Figure("Controllers", panels)
+
+
+def _numbers(names: Iterable[str], index: Mapping[str, int]) -> list[int]:
+    return [index.get(name, -1) for name in names]
+
+
+def _panel(document: Document, title: str = "") -> Panel:
+    index = {name: number for number, name in enumerate(document.places)}
+    nodes = [
+        Node(
+            name="idle" if has_role(place.options, "idle") else _name(name, place.options),
+            is_place=True,
+            number=index[name],
+            point=point(place.options),
+            tokens=document.initial.get(name, 0),
+            environment=has_role(place.options, "env"),
+            bad=has_role(place.options, "bad"),
+            idle=has_role(place.options, "idle"),
+        )
+        for name, place in document.places.items()
+    ]
+    arcs = []
+    for number, (name, transition) in enumerate(document.transitions.items()):
+        here, before, after = len(nodes), transition.preset, transition.postset
+        nodes.append(
+            Node(_name(name, transition.options), False, number, point(transition.options))
+        )
+        fatal = any(n and nodes[index[p]].bad for p, n in after.items())
+        arcs += [Arc(index[p], here, n, after.get(p) == n, fatal) for p, n in before.items() if n]
+        arcs += [
+            Arc(here, index[p], n, False, fatal)
+            for p, n in after.items()
+            if n and before.get(p) != n
+        ]
+    return Panel(nodes, arcs, title)
+
+
+def _name(identifier: str, options: Options) -> str:
+    """Editors keep the name for people apart from the id. A copy's id may hide its original."""
+    name, label = option(options, "name") or identifier, option(options, "label")
+    return name if not label or name.startswith(label) else f"{name}: {label}"
+
+
+def _with_layout(panel: Panel, layout: Layout) -> Panel:
+    nodes = [
+        replace(
+            node, point=(layout.places if node.is_place else layout.transitions).get(node.number)
+        )
+        for node in panel.nodes
+    ]
+    return replace(panel, nodes=nodes)
+
+
+def _caption(game: Game) -> list[str]:
+    lines = []
+    for marking in game.bad_markings[:_MOST_BAD_MARKINGS]:
+        parts = (f"{n}*" * (n > 1) + game.places[place] for place, n in weights(marking))
+        lines.append("Bad marking: {" + ", ".join(parts) + "}")
+    if len(game.bad_markings) > len(lines):
+        lines.append(f"and {len(game.bad_markings) - len(lines):,} more bad markings")
+    return lines

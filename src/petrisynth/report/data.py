@@ -1,0 +1,77 @@
+"""What the page's script needs to know, as JSON."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+
+from petrisynth.model.game import Game
+from petrisynth.model.net import Net, weights
+from petrisynth.model.result import Play, Violation
+from petrisynth.model.strategy import Strategy
+from petrisynth.pictures.style import DOT_RADIUS, DOTS, visible
+
+
+def page_data(game: Game, strategy: Strategy | None, plays: Sequence[Play]) -> str:
+    data = {
+        "dots": DOTS,
+        "dotRadius": DOT_RADIUS,
+        "game": {
+            **_net(game.net),
+            "movers": [_mover(game, t) for t in range(len(game.transitions))],
+        },
+        "strategy": strategy and _strategy(strategy),
+        "plays": [_play(game, play) for play in plays],
+    }
+    # Without a "<", no name can end the script element or open a comment in it.
+    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _net(net: Net) -> dict[str, object]:
+    return {
+        "places": list(map(visible, net.places)),
+        "transitions": list(map(visible, net.transitions)),
+        "inputs": net.inputs,
+        "outputs": net.outputs,
+        "initial": weights(net.initial),
+    }
+
+
+def _mover(game: Game, transition: int) -> str:
+    if transition not in game.environment_transitions:
+        return "system"
+    return "both" if game.system_tokens[transition] else "environment"
+
+
+def _strategy(strategy: Strategy) -> dict[str, object]:
+    labels = {"placeLabels": strategy.place_labels, "labels": strategy.transition_labels}
+    return {**_net(strategy.net), **labels}
+
+
+def _play(game: Game, play: Play) -> dict[str, object]:
+    steps = [game.net.transition_index[name] for name in play.transitions]
+    marking = game.net.marking_after(steps)
+    return {
+        "steps": steps,
+        "violation": play.violation,
+        "detail": visible(play.detail),
+        "guiltyPlaces": _guilty_places(game, play, marking),
+        "guiltyTransitions": _guilty_transitions(game, play, marking),
+    }
+
+
+def _guilty_places(game: Game, play: Play, marking: Counter[int]) -> list[int]:
+    if play.violation is Violation.BAD_PLACE:
+        return sorted(game.bad_places.intersection(+marking))
+    if play.violation is Violation.BAD_MARKING:
+        return list(game.covered_bad_marking(marking) or ())
+    return []
+
+
+def _guilty_transitions(game: Game, play: Play, marking: Counter[int]) -> list[int]:
+    if play.violation in (Violation.BAD_PLACE, Violation.BAD_MARKING):
+        return []
+    enabled = game.net.enabled(marking)
+    if play.violation is Violation.DEADLOCK:
+        return enabled
+    # A play does not carry the commitments, so only its text tells which transitions compete.
+    return [t for t in enabled if f"'{game.transitions[t]}'" in play.detail]

@@ -164,7 +164,25 @@ def test_an_unreachable_scheduler_is_bad_input(monkeypatch):
         connect(f"127.0.0.1:{deaf.getsockname()[1]}")
 
 
+@pytest.mark.parametrize("address", ["", "127.0.0.1:port"])
+def test_a_malformed_address_ends_the_command(desk, address):
+    with desk.running("--scheduler", address) as process:
+        _, errors = process.communicate(timeout=60)
+    assert (process.returncode, errors.count("\n")) == (2, 1)
+
+
+def test_ctrl_c_while_connecting(desk):
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        mute.settimeout(60)
+        address = f"127.0.0.1:{mute.getsockname()[1]}"
+        with desk.running("--scheduler", address) as process, mute.accept()[0]:
+            process.send_signal(signal.SIGINT)
+            _, errors = process.communicate(timeout=60)
+    assert process.returncode == 130
+    assert "Traceback" not in errors
+
+
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"petrisynth\[cluster\]"):
-        connect("")
+        connect("127.0.0.1:0")

@@ -27,31 +27,36 @@ _GAMES_A_THREAD = 2
 @contextmanager
 def cluster_runner(address: str, warn: Callable[[str], None]) -> Iterator[Runner]:
     """Leaving the context cancels whatever still runs."""
-    client = _connect(address)
+    if not address.strip():
+        raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
+    client = _unconnected_client()
     try:
+        _connect(client, address)
         cluster = _Cluster(client, address)
         if not cluster.check_workers():
             warn(f"the scheduler at {address} has no workers yet; waiting for them")
         yield cluster.run
     finally:
         # The scheduler drops the tasks of a client that has left, however it left.
-        with suppress(OSError):
+        with suppress(Exception):
             client.close(timeout=_PARTING_SECONDS)
 
 
-def _connect(address: str) -> Any:
+def _unconnected_client() -> Any:
+    """Made in two steps: one whose constructor fails must be closed too, or it blocks the exit."""
     try:
         import distributed
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'petrisynth[cluster]'") from None
-    if not address.strip():
-        raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
     # Dask logs tracebacks for the failures that are put into words here.
     for name in ("distributed", "distributed.client", "tornado"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
-    untyped_client: Any = distributed.Client
+    return object.__new__(distributed.Client)
+
+
+def _connect(client: Any, address: str) -> None:
     try:
-        return untyped_client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client.__init__(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 

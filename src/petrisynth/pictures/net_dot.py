@@ -39,6 +39,8 @@ def format_dot(scene: Scene, dpi: float | None = None) -> str:
         f'fillcolor="{style.PAPER}", color="{style.INK}", penwidth=1.2, {font}];',
         f'  edge [color="{style.ARC}", arrowsize=0.7, {font}];',
     ]
+    # PDF would get half an inch of margin.
+    lines += ["  margin=0; pad=0.12;"]
     lines += [f"  dpi={dpi:.2f};"] if dpi else []
     for number, group in enumerate(scene.groups):
         body = [f"n{number}_{i} {node(shape)};" for i, shape in enumerate(group.shapes)]

@@ -51,7 +51,7 @@ def text_width(text: str) -> float:
 
 
 def _character_width(character: str) -> float:
-    if character in "mwMW@%" or unicodedata.east_asian_width(character) in "WF":
+    if character in "mwMW@%<>=#~" or unicodedata.east_asian_width(character) in "WF":
         return 1.0
     if character in "fijlrtI.,:;'|!()[] ":
         return 0.38

@@ -2,6 +2,7 @@
 
 function startViews() {
   const ZOOM_STEP = 1.4;
+  const LEAST_LEGIBLE_SCALE = 0.65;
   const tabs = [...document.querySelectorAll("[data-view]")];
   const picture = () => document.querySelector(".view:not([hidden]) svg");
 
@@ -10,6 +11,8 @@ function startViews() {
       tab.setAttribute("aria-pressed", tab === chosen);
       byId(tab.dataset.view).hidden = tab !== chosen;
     }
+    const scale = picture()?.getScreenCTM().a;
+    if (scale < LEAST_LEGIBLE_SCALE) zoom(LEAST_LEGIBLE_SCALE / scale);
   }
 
   function zoom(factor) {
@@ -17,7 +20,8 @@ function startViews() {
     if (!svg) return;
     const { width, height } = svg.viewBox.baseVal;
     const scale = svg.getScreenCTM().a * factor;
-    svg.style = `width: ${width * scale}px; height: ${height * scale}px; max-width: none; max-height: none`;
+    svg.style = `width: ${width * scale}px; height: ${height * scale}px`;
+    svg.style.maxWidth = svg.style.maxHeight = "none";
   }
 
   for (const tab of tabs) tab.onclick = () => open(tab);

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from itertools import count
 
+from pyroaring import BitMap
 from pysat.solvers import Cadical195
 
 from petrisynth.checker.occurrence_net import INITIAL
@@ -23,13 +24,13 @@ def find_deadlock(prefix: Prefix, deterministic: bool) -> list[int] | None:
         return _Search(prefix, solver).run(resting, refused)
 
 
-def _resting(prefix: Prefix, deterministic: bool) -> list[set[int]]:
+def _resting(prefix: Prefix, deterministic: bool) -> list[BitMap]:
     """For each place of the game, the conditions that a deadlock might contain.
 
     It contains none that an event takes on its own. Nor one whose arrival makes a system event
     firable: in a deterministic strategy that event stays firable until it fires.
     """
-    restless = set()
+    restless = BitMap()
     for event in prefix.events:
         if len(event.preset) == 1:
             restless.add(event.preset[0])
@@ -41,7 +42,7 @@ def _resting(prefix: Prefix, deterministic: bool) -> list[set[int]]:
     return [conditions - restless for conditions in prefix.labelled]
 
 
-def _is_refused(prefix: Prefix, resting: list[set[int]], transition: int) -> bool:
+def _is_refused(prefix: Prefix, resting: list[BitMap], transition: int) -> bool:
     """Some resting conditions enable the transition together, and one of them refuses it."""
     arcs, commitments = prefix.game.net.inputs[transition], prefix.strategy.commitments
     return all(resting[place] for place, _ in arcs) and any(
@@ -60,7 +61,7 @@ class _Search:
         self.fired.update((i, next(self.variables)) for i, e in enumerate(prefix.events) if e.fired)
         self.add([_TRUE])
 
-    def run(self, resting: list[set[int]], refused: list[int]) -> list[int] | None:
+    def run(self, resting: list[BitMap], refused: list[int]) -> list[int] | None:
         taken = self.encode_configuration()
         self.encode_nothing_firable(taken)
         self.encode_something_enabled(taken, resting, refused)
@@ -96,7 +97,7 @@ class _Search:
             self.add([*missing, *{taken[c] for c in event.preset if c in taken}])
 
     def encode_something_enabled(
-        self, taken: dict[int, int], resting: list[set[int]], refused: list[int]
+        self, taken: dict[int, int], resting: list[BitMap], refused: list[int]
     ) -> None:
         possible = [self.prefix.game.net.inputs[transition] for transition in refused]
         needed: defaultdict[int, int] = defaultdict(int)

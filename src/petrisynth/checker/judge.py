@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from pyroaring import BitMap
+
 from petrisynth.checker.deadlock import find_deadlock
 from petrisynth.checker.prefix import Prefix
 from petrisynth.model import phrases
@@ -90,16 +92,17 @@ class Judge:
 
     def _determinism(self, index: int) -> Iterator[Failure]:
         prefix, event = self.prefix, self.prefix.events[index]
-        around: set[int] | None = None
+        around: BitMap | None = None
         for shared in event.preset:
             if prefix.label(shared) in self.game.environment:
                 continue
             claims = self._claims[shared]
             if claims:
                 around = around or prefix.around(event.preset)
-                for rival in (r for newest in claims.keys() & around for r in claims[newest]):
+                fewer = claims if len(claims) < len(around) else around
+                for rival in [r for c in fewer if c in around for r in claims.get(c, ())]:
                     other = prefix.events[rival]
-                    if around.issuperset(other.preset):
+                    if all(c in around for c in other.preset):
                         self._deterministic = False
                         place = prefix.label(shared)
                         detail = phrases.race(self.game, other.label, event.label, place)

@@ -1,12 +1,17 @@
-"""An occurrence net with its concurrency relation: the memory of the checker."""
+"""An occurrence net with its concurrency relation: the memory of the checker.
+
+The relation can be cubic in the size of a game, so it is kept in compressed bitmaps.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from pyroaring import BitMap
+
 INITIAL = -1
 """The producer of the initial conditions."""
 
-Demand = tuple[set[int], int]
+Demand = tuple[BitMap, int]
 """So many conditions out of this pool."""
 
 
@@ -19,7 +24,7 @@ class Event:
     preset: tuple[int, ...]
     size: int = 0
     """The number of events in its causal past, itself included."""
-    cut: tuple[int, ...] = ()
+    cut: Sequence[int] = ()
     """The conditions that its causal past leaves behind."""
     postset: tuple[int, ...] = ()
     fired: bool = False
@@ -32,12 +37,12 @@ class OccurrenceNet:
         self.events: list[Event] = []
         self.places: list[int] = []
         self.producers: list[int] = []
-        self.concurrent: list[set[int]] = []
+        self.concurrent: list[BitMap] = []
         """For each condition, itself and those that can be marked along with it."""
-        self._tracked: set[int] = set()
+        self._tracked = BitMap()
 
-    def add_condition(self, place: int, producer: int, beside: set[int], tracked: bool) -> int:
-        """Add a condition to the co-set or the set of co-sets `beside`, which grows by it.
+    def add_condition(self, place: int, producer: int, beside: BitMap, tracked: bool) -> int:
+        """Add a condition that is concurrent with all in `beside`, which grows by it.
 
         An untracked condition is never asked what it is concurrent with, which saves the set.
         """
@@ -53,10 +58,10 @@ class OccurrenceNet:
             self._tracked.add(condition)
         return condition
 
-    def around(self, conditions: Sequence[int]) -> set[int]:
+    def around(self, conditions: Sequence[int]) -> BitMap:
         """The conditions that can be marked along with all of a co-set, itself included."""
         first, *rest = sorted((self.concurrent[c] for c in conditions), key=len)
-        return first.intersection(*rest)
+        return first.intersection(*rest) if rest else first.copy()
 
     def cosets(self, member: int, demands: Iterable[Demand]) -> Iterator[tuple[int, ...]]:
         """The co-sets made of `member` and what the demands ask for."""
@@ -70,9 +75,9 @@ class OccurrenceNet:
                 yield chosen
                 continue
             (pool, count), *others = remaining
-            for condition in sorted(pool, reverse=True):
+            for condition in list(pool)[::-1]:
                 # Taking the members of one pool in ascending order finds each set once.
-                later = [({c for c in pool if c > condition}, count - 1)] if count > 1 else []
+                later = [(BitMap(c for c in pool if c > condition), count - 1)] if count > 1 else []
                 narrowed = self._narrowed(later + others, condition)
                 if narrowed is not None:
                     stack.append(((*chosen, condition), narrowed))
@@ -103,4 +108,4 @@ class OccurrenceNet:
         return sorted(events)
 
 
-_UNTRACKED: set[int] = set()
+_UNTRACKED = BitMap()

@@ -7,9 +7,12 @@ Complete means: every reachable marking, up to tokens that can no longer matter,
 configuration of fired events, and every instance firable there is an event.
 """
 
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
+
+from pyroaring import BitMap
 
 from petrisynth.checker.occurrence_net import INITIAL, Event, OccurrenceNet
 from petrisynth.model.draft import Draft
@@ -29,6 +32,10 @@ class UnboundedStrategyError(Exception):
         """Transitions of the game whose last part can be repeated for ever."""
 
 
+def _packed(places: Sequence[int]) -> bytes:
+    return array("I", sorted(places)).tobytes()
+
+
 class Prefix(OccurrenceNet):
     def __init__(self, strategy: Draft, patient: bool = False) -> None:
         super().__init__()
@@ -39,14 +46,14 @@ class Prefix(OccurrenceNet):
         """Pairs of concurrent conditions on one place."""
         self.twins: set[tuple[int, int]] = set()
         """Pairs of places that copy one place of the game and can be marked together."""
-        self.labelled: list[set[int]] = [set() for _ in game.places]
+        self.labelled: list[BitMap] = [BitMap() for _ in game.places]
         """The conditions that copy each place of the game."""
-        self._allowing: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
-        self._copying: defaultdict[int, set[int]] = defaultdict(set)
+        self._allowing: defaultdict[tuple[int, int], BitMap] = defaultdict(BitMap)
+        self._copying: defaultdict[int, BitMap] = defaultdict(BitMap)
         self._transitions: dict[tuple[int, Multiset], int | None] = {}
         self._postsets: list[Sequence[int]] = []
         self._initial_cut = tuple(range(len(strategy.initial)))
-        self._seen: set[Multiset] = {multiset(strategy.initial)}
+        self._seen: set[bytes] = {_packed(strategy.initial)}
         self._live: dict[frozenset[int], set[int]] = {}
         self._one_environment = game.environment_tokens(game.net.initial) <= 1 and all(
             game.environment_tokens(postset) <= game.environment_tokens(preset)
@@ -86,7 +93,7 @@ class Prefix(OccurrenceNet):
 
         The caller must exhaust those events before it asks for the next condition.
         """
-        yield from self._produce(self.strategy.initial, INITIAL, set())
+        yield from self._produce(self.strategy.initial, INITIAL, BitMap())
         while self._queue:
             size, level = self._queue[0][0], []
             while self._queue and self._queue[0][0] == size:
@@ -104,13 +111,13 @@ class Prefix(OccurrenceNet):
             return
         places = self._postset(event)
         event.postset = tuple(range(len(self.places), len(self.places) + len(places)))
-        event.cut += event.postset
+        event.cut = array("I", (*event.cut, *event.postset))
         event.fired = True
-        beside = self.around(event.preset).difference(event.preset)
+        beside = self.around(event.preset) - BitMap(event.preset)
         yield from self._produce(places, index, beside)
 
     def _produce(
-        self, places: Sequence[int], producer: int, beside: set[int]
+        self, places: Sequence[int], producer: int, beside: BitMap
     ) -> Iterator[tuple[int, Iterator[int]]]:
         strategy = self.strategy
         first = len(self.places)
@@ -150,7 +157,7 @@ class Prefix(OccurrenceNet):
             self._postsets.append(postset or ())
         return self._transitions[label, preset]
 
-    def _pool(self, place: int, label: int) -> set[int]:
+    def _pool(self, place: int, label: int) -> BitMap:
         if place in self.game.environment:
             return self.labelled[place]
         return self._allowing[place, label]
@@ -165,18 +172,18 @@ class Prefix(OccurrenceNet):
             cut.difference_update(self.events[other].preset)
             cut.update(self.events[other].postset)
         cut.difference_update(event.preset)
-        event.size, event.cut = (base.size if base else 0) + len(others) + 1, tuple(cut)
+        event.size, event.cut = (base.size if base else 0) + len(others) + 1, array("I", cut)
 
     def _postset(self, event: Event) -> Sequence[int]:
         assert event.transition is not None
         return self._postsets[event.transition]
 
-    def marking(self, conditions: tuple[int, ...]) -> Multiset:
+    def marking(self, conditions: Sequence[int]) -> Multiset:
         return multiset(map(self.places.__getitem__, conditions))
 
     def _without_cutoffs(self, level: list[int]) -> list[int]:
         """Of events with equally large pasts, those that reach a new marking first."""
-        rivals: defaultdict[Multiset, list[int]] = defaultdict(list)
+        rivals: defaultdict[bytes, list[int]] = defaultdict(list)
         for index in level:
             marking = self._marking_reached(self.events[index])
             if marking not in self._seen:
@@ -193,7 +200,7 @@ class Prefix(OccurrenceNet):
             kept += indices
         return kept
 
-    def _marking_reached(self, event: Event) -> Multiset:
+    def _marking_reached(self, event: Event) -> bytes:
         places = [*map(self.places.__getitem__, event.cut), *self._postset(event)]
         if event.label in self.game.environment_transitions:
             # Markings that differ only in tokens that no longer matter have the same future.
@@ -209,7 +216,7 @@ class Prefix(OccurrenceNet):
                     p for p, n in Counter(map(labels.__getitem__, places)).items() if n > 1
                 }
             places = [place for place in places if labels[place] in live]
-        return multiset(places)
+        return _packed(places)
 
     def _rank(self, event: Event) -> tuple[list[int], list[int]]:
         """Breaks ties between pasts of one size, in a way that extending both preserves.

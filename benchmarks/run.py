@@ -34,8 +34,8 @@ def parse_options() -> argparse.Namespace:
     lines = ", ".join(line.pattern for line in LINES)
     parser = argparse.ArgumentParser(
         description=__doc__,
-        epilog=f"The frontier suite doubles and then bisects n in {lines}, to the largest member"
-        f" decided within the timeout and {FRONTIER_MEGABYTES} MB. There --games selects among"
+        epilog=f"The frontier suite grows n in {lines}, until a member is close to"
+        f" the timeout, within {FRONTIER_MEGABYTES} MB. There --games selects among"
         " these patterns.",
     )
     add = parser.add_argument
@@ -67,7 +67,8 @@ class Benchmark:
     def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
         self.options, self.scratch = options, scratch
         self.catalogue = Catalogue(options.corpus, scratch, options.scramble)
-        memory = FRONTIER_MEGABYTES if options.suite == "frontier" else None
+        # The limit leaves room for the parent process, and for growth between two looks.
+        memory = FRONTIER_MEGABYTES - 200 if options.suite == "frontier" else None
         self.configurations = [
             Settings(engine, solver, timeout=options.timeout, memory=memory)
             for engine in dict.fromkeys(options.engines.split(","))
@@ -105,25 +106,27 @@ class Benchmark:
         return trial
 
     def push_frontier(self, line: Line, settings: Settings) -> None:
-        reached, failed = largest_decided(line.start, partial(self.decides, line, settings))
-        largest, beyond = line.member(reached) if reached else "none", line.member(failed)
-        self.frontiers.append(
-            f"- {label(settings)}, {line.pattern}: largest {largest};"
-            f" not {beyond} ({self.obstacles[beyond]})"
-        )
+        reached, failed = largest_decided(line.start, partial(self.load, line, settings))
+        largest = line.member(reached) if reached else "none"
+        finding = f"- {label(settings)}, {line.pattern}: largest {largest}"
+        if failed:
+            finding += f"; not {line.member(failed)} ({self.obstacles[line.member(failed)]})"
+        self.frontiers.append(finding)
 
-    def decides(self, line: Line, settings: Settings, n: int) -> bool:
+    def load(self, line: Line, settings: Settings, n: int) -> float | None:
         name = line.member(n)
         try:
             subject = self.catalogue.subject(name)
         except InputError as error:
             self.obstacles[name] = f"not generated: {error}"
-            return False
+            return None
         trial = self.time(subject, settings)
         row = cells(trial)
         self.obstacles[name] = row["note"] or f"{row['seconds']} s, {row['megabytes']} MB"
-        in_limits = trial.seconds <= self.options.timeout and trial.megabytes <= FRONTIER_MEGABYTES
-        return trial.solved and in_limits
+        load: float = trial.seconds / self.options.timeout
+        return (
+            load if trial.solved and load <= 1 and trial.megabytes <= FRONTIER_MEGABYTES else None
+        )
 
     def report(self) -> None:
         out, findings = self.options.out, [*summary(self.trials), *self.frontiers]

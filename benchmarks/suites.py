@@ -1,12 +1,14 @@
 """Which games each suite runs."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 SUITES = ("corpus", "frontier", "scaling", "startup")
 STARTUP_REPEATS = 11
 FRONTIER_MEGABYTES = 2048
-_BISECTIONS = 3
+_AIM, _NEAR_ENOUGH = 0.8, 0.6
+_MOST_FAILURES = 2
 
 _CORPUS_PARAMETERS = {
     "AS": "2 3 4 5 6 7 8 10 12",
@@ -53,35 +55,51 @@ class Line:
 # Every line is realizable from n = 2 on, so each run also builds and checks a strategy.
 _LEAST = 2
 LINES = (
-    Line("AS-n", 8),
+    Line("AS-n", 16),
     Line("CA-n", 4),
-    Line("CM-(n+1)-n", 8),
-    Line("CS-n", 16),
-    Line("DR-n", 8),
+    Line("CM-(n+1)-n", 12),
+    Line("CS-n", 24),
+    Line("DR-n", 12),
     Line("DW-n", 64),
     Line("DWs-n", 64),
     Line("JP-n", 16),
     Line("PD-n-n", 4),
-    Line("PH-n", 16),
-    Line("PL-n", 8),
-    Line("RC-n-2", 4),
+    Line("PH-n", 64),
+    Line("PL-n", 16),
+    Line("RC-n-2", 10),
     Line("SR-n-2", 4),
-    Line("WD-n", 16),
-    Line("WM-n", 64),
+    Line("WD-n", 64),
+    Line("WM-n", 256),
 )
 
 
-def largest_decided(start: int, decides: Callable[[int], bool]) -> tuple[int | None, int]:
-    """Doubles n until it fails, then bisects. The largest n decided and the least that was not."""
-    reached, failed = _LEAST - 1, start
-    while decides(failed):
-        reached, failed = failed, 2 * failed
-    for _ in range(_BISECTIONS):
-        middle = (reached + failed) // 2
-        if middle == reached:
-            break
-        if decides(middle):
-            reached = middle
+def largest_decided(
+    start: int, load: Callable[[int], float | None]
+) -> tuple[int | None, int | None]:
+    """The largest n that was decided, and the least that was not, if one was tried.
+
+    `load` gives the share of the time limit that a member used, or None if it failed. Runs near
+    the limit are slow, so each step aims just below it, by the growth seen so far.
+    """
+    loads: dict[int, float] = {}
+    failed: list[int] = []
+    n = start
+    while len(failed) < _MOST_FAILURES and n >= _LEAST and n not in (*loads, *failed):
+        share = load(n)
+        if share is None:
+            failed.append(n)
         else:
-            failed = middle
-    return reached if reached >= _LEAST else None, failed
+            loads[n] = share
+            if share >= _NEAR_ENOUGH:
+                break
+        n = (max(loads, default=0) + min(failed)) // 2 if failed else _next_size(loads)
+    return max(loads, default=None), min(failed, default=None)
+
+
+def _next_size(loads: dict[int, float]) -> int:
+    *smaller, n = loads
+    factor = 2.0
+    if smaller:
+        degree = math.log(loads[n] / loads[smaller[-1]]) / math.log(n / smaller[-1])
+        factor = min(factor, (_AIM / loads[n]) ** (1 / max(degree, 1.0)))
+    return max(n + 1, int(n * factor))

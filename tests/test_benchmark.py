@@ -85,14 +85,19 @@ def test_unusable_options(tmp_path, arguments):
 @pytest.mark.parametrize(
     ("limit", "tried", "found"),
     [
-        (43, [8, 16, 32, 64, 48, 40, 44], (40, 44)),
-        (5, [8, 4, 6, 5], (5, 6)),
-        (0, [8, 4, 2], (None, 2)),
+        (100, [8, 16, 32, 64, 89], (89, None)),
+        (43, [8, 16, 32, 64, 48], (32, 48)),
+        (0, [8, 4], (None, 4)),
     ],
 )
-def test_the_frontier_doubles_and_then_bisects(suites, limit, tried, found):
+def test_the_frontier_aims_just_below_the_limit(suites, limit, tried, found):
     asked = []
-    assert suites.largest_decided(8, lambda n: asked.append(n) or n <= limit) == found
+
+    def load(n):
+        asked.append(n)
+        return (n / 100) ** 2 if n <= limit else None
+
+    assert suites.largest_decided(8, load) == found
     assert asked == tried
 
 

@@ -12,7 +12,8 @@ from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.games import to_game
 from petrisynth.formats.pnml.writer import format_pnml
 from petrisynth.formats.reading import parse_document
-from petrisynth.running.expectations import read_table
+from petrisynth.running.discovery import find_games
+from petrisynth.running.expectations import Expectations, read_table
 
 APT_GAME = """.name "Café"
 .type LPN
@@ -52,7 +53,15 @@ WAYS_OF_SAVING = {
 def test_a_way_of_saving_does_not_change_the_game(sample, way):
     game = to_game(parse_document(WAYS_OF_SAVING[way](SAMPLES[sample]), "g"))
     assert game == parse(SAMPLES[sample])
-    assert game.warnings == ()
+    assert [warning for warning in game.warnings if "Windows-1252" not in warning] == []
+
+
+def test_a_guessed_code_page_is_reported_when_ids_depend_on_it():
+    mixed = APT_GAME.encode() + "// café".encode("cp1252")
+    game = to_game(parse_document(mixed, "g"))
+    assert game == parse(APT_GAME)
+    assert "'météo' are read as Windows-1252" in game.warnings[0]
+    assert parse_document(APT_GAME.replace("météo", "e").encode("cp1252"), "g").warnings == []
 
 
 def test_a_declared_code_page_is_used():
@@ -128,3 +137,19 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path, delimiter, encoding):
     (tmp_path / "e.tsv").write_bytes(text.replace("|", delimiter).encode(encoding))
     rows = read_table(str(tmp_path / "e.tsv"), ("file", "verdict"))
     assert rows == [(4, {"file": "é.apt", "verdict": "realizable"})]
+
+
+def test_a_table_finds_a_file_whose_name_it_spells_differently(tmp_path):
+    (tmp_path / "e.tsv").write_bytes("file\tverdict\nsub\\e\u0301\xa01.apt\topen\n".encode())
+    (entry,) = find_games([str(tmp_path / "sub" / "é 1.apt")])
+    assert Expectations(str(tmp_path / "e.tsv")).lists(entry)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [("\trealizable", "no file"), ('a\topen\t"hm\nb\trealizable\t-', "quote above is not closed")],
+)
+def test_a_table_that_would_lose_a_verdict_is_refused(tmp_path, rows, message):
+    (tmp_path / "e.tsv").write_text(f"file\tverdict\tnote\n{rows}\n")
+    with pytest.raises(InputError, match=message):
+        Expectations(str(tmp_path / "e.tsv"))

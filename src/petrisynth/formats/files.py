@@ -63,17 +63,33 @@ def _wide_encoding(data: bytes) -> str | None:
     return shapes.get(shape)
 
 
+def is_guessed(data: bytes, declared: str | None = None) -> bool:
+    """Nothing in the file says what its bytes beyond ASCII stand for."""
+    return not _wide_encoding(data) and _decode_as_marked(data, declared) is None
+
+
 def _decode_narrow(data: bytes, declared: str | None) -> str:
+    text = _decode_as_marked(data, declared)
+    if text is None:
+        # Byte by byte, because a UTF-8 file may hold a line pasted from a legacy one.
+        western = {
+            0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
+            for byte in range(0x80, 0x100)
+        }
+        text = data.decode(errors="surrogateescape").translate(western)
+    return text
+
+
+def _decode_as_marked(data: bytes, declared: str | None) -> str | None:
     # Editors re-save as UTF-8 without touching a declaration, and other code pages are
-    # almost never valid UTF-8. The last two keep distinct bytes distinct, so ids stay apart.
-    for encoding in ("utf-8", declared, "cp1252"):
-        if encoding:
-            try:
-                if _is_code_page(encoding):
-                    return data.decode(encoding)
-            except (UnicodeError, LookupError):
-                continue
-    return data.decode("latin-1")
+    # almost never valid UTF-8.
+    for encoding in ("utf-8", declared):
+        try:
+            if encoding and _is_code_page(encoding):
+                return data.decode(encoding)
+        except (UnicodeError, LookupError):
+            continue
+    return None
 
 
 def _is_code_page(encoding: str) -> bool:

@@ -1,11 +1,15 @@
 """Reads a net file, whatever its format."""
 
+import gc
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from petrisynth.errors import InputError
 from petrisynth.formats.apt_reader import parse_apt
 from petrisynth.formats.document import Document
-from petrisynth.formats.files import decode, read_bytes
+from petrisynth.formats.files import decode, is_guessed, read_bytes
 
 GAME_SUFFIXES = (".apt", ".pnml")
 
@@ -19,10 +23,39 @@ def read_document(path: str | os.PathLike[str]) -> Document:
 
 def parse_document(data: bytes, source: str) -> Document:
     """The content decides the format, so that standard input and misnamed files work."""
-    declared = _XML_ENCODING.match(data[:200])
-    text = decode(data, source, declared[1].decode() if declared else None)
-    if _XML_START.match(text):
-        from petrisynth.formats.pnml.reader import parse_pnml
+    match = _XML_ENCODING.match(data[:200])
+    declared = match[1].decode() if match else None
+    text = decode(data, source, declared)
+    if not text or text.isspace():
+        raise InputError(f"{source}:1:1: the file is empty")
+    with _collector_paused():
+        if _XML_START.match(text):
+            from petrisynth.formats.pnml.reader import parse_pnml
 
-        return parse_pnml(text, source)
-    return parse_apt(text, source)
+            document = parse_pnml(text, source)
+        else:
+            document = parse_apt(text, source)
+    if not data.isascii() and is_guessed(data, declared):
+        _report_guessed_ids(document)
+    return document
+
+
+def _report_guessed_ids(document: Document) -> None:
+    for nodes in document.places, document.transitions:
+        for name, node in nodes.items():
+            if not name.isascii():
+                cause = f"the file is not UTF-8, so ids such as '{name}' are read as Windows-1252"
+                document.warnings.append(document.locate(node.position, cause))
+                return
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Searching a growing document for cycles finds none, and slows large files the most."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import unicodedata
 
 from petrisynth.errors import InputError
 from petrisynth.formats.files import decode, read_bytes
@@ -18,7 +19,11 @@ class Expectations:
         self._folder = os.path.dirname(os.path.realpath(path))
         self._verdicts: dict[str, str] = {}
         for line, row in read_table(path, required=("file", "verdict")):
-            file, verdict = os.path.normpath(row["file"].replace("\\", "/")), row["verdict"].lower()
+            file, verdict = _comparable(row["file"]), row["verdict"].lower()
+            if not row["file"]:
+                if verdict:
+                    raise InputError(f"{path}:{line}:1: the row has a verdict but no file")
+                continue
             if verdict not in _DECIDED + _UNDECIDED:
                 cause = f"the verdict '{row['verdict']}' is not {', '.join(_DECIDED)} or open"
                 raise InputError(f"{path}:{line}:1: {cause}")
@@ -29,7 +34,7 @@ class Expectations:
         """A row names its game from the table's folder, as on the command line, or from DIR."""
         real = os.path.realpath(entry.file)
         names = os.path.relpath(real, self._folder), real, entry.file, entry.relative
-        found = (self._verdicts.get(os.path.normpath(name)) for name in names)
+        found = (self._verdicts.get(_comparable(str(name))) for name in names)
         return next((verdict for verdict in found if verdict is not None), None)
 
     def lists(self, entry: Entry) -> bool:
@@ -41,6 +46,12 @@ class Expectations:
         return expected if {expected, verdict} == set(_DECIDED) else None
 
 
+def _comparable(file: str) -> str:
+    """Spreadsheets and file systems disagree on slashes, blanks and how accents are composed."""
+    plain = file.replace("\\", "/").replace("\xa0", " ")
+    return os.path.normpath(unicodedata.normalize("NFC", plain))
+
+
 def read_table(path: str, required: tuple[str, ...]) -> list[tuple[int, dict[str, str]]]:
     """The rows below the first line that names the required columns, with their line numbers."""
     text = decode(read_bytes(path), path)
@@ -50,6 +61,9 @@ def read_table(path: str, required: tuple[str, ...]) -> list[tuple[int, dict[str
         rows = []
         try:
             for row in reader:
+                # An unclosed quote would swallow the rows below it.
+                if header and any(_swallows_a_row(cell, delimiter) for cell in row):
+                    raise csv.Error("a quote above is not closed, and swallows rows")
                 cells = [cell.strip() for cell in row]
                 if header and any(cells):
                     cells += [""] * (len(header) - len(cells))
@@ -61,3 +75,8 @@ def read_table(path: str, required: tuple[str, ...]) -> list[tuple[int, dict[str
         if header:
             return rows
     raise InputError(f"{path}:1:1: expected a header with the columns {' and '.join(required)}")
+
+
+def _swallows_a_row(cell: str, delimiter: str) -> bool:
+    lines = cell.lower().split("\n")[1:]
+    return any(part.strip() in _DECIDED for line in lines for part in line.split(delimiter))

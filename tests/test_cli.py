@@ -66,6 +66,7 @@ def test_a_malformed_file_is_status_2(tmp_path):
         ["solve", ALARM, "--timeout", "nan"],
         ["solve", ALARM, "--jobs", "0"],
         ["solve", ALARM, LOST, "--strategy", "s.apt"],
+        ["solve", ALARM, "--strategy", "s.pnml"],
         ["solve", ALARM, "--expect", ALARM],
         ["solve", "."],
         ["check", ALARM, INSTANCES / "coin.apt"],

@@ -68,7 +68,7 @@ def doubled(plain):
 
 def test_mirror_images_of_losses_change_no_verdict(monkeypatch):
     monkeypatch.setattr(losses, "CUBES_BEFORE_SYMMETRY", 1)
-    small = [plain for plain in map(random_game, range(400)) if len(plain.transitions) <= 6]
+    small = [plain for plain in map(random_game, range(700)) if len(plain.transitions) <= 6]
     assert len(small) > 40
     for plain in small:
         found = verdicts(doubled(plain), ["exact"])

@@ -24,6 +24,8 @@ class Destinations:
                 raise InputError("--strategy is for one game; use --out DIR for several")
             if request.report and not request.out:
                 raise InputError("--report names one file; add --out DIR for a report a game")
+        if request.strategy and request.strategy.suffix.lower() == ".pnml":
+            raise InputError("--strategy writes APT; `petrisynth convert` turns that into PNML")
         claims = Claims(self._inputs)
         for path, owner in (request.results, "the results"), (request.csv, "the CSV table"):
             if path:

@@ -6,7 +6,7 @@ from pathlib import Path
 from petrisynth.cli.commands import output_suffix
 from petrisynth.cli.terminal import complain
 from petrisynth.errors import InputError
-from petrisynth.formats.controllers import CONTROLLER_SUFFIX, compose
+from petrisynth.formats.controllers import compose, controller_paths
 from petrisynth.formats.files import refuse_overwriting, write_atomically
 from petrisynth.formats.games import to_game
 from petrisynth.formats.patterns import Patterns
@@ -19,7 +19,7 @@ from petrisynth.pictures.scene import arrange
 def draw(file: str, patterns: Patterns, output: Path) -> None:
     suffix = output_suffix(output, RENDERERS, [file])
     if os.path.isdir(file):
-        files = _controller_files(Path(file))
+        files = controller_paths(file)
         refuse_overwriting(output, files)
         figure = _controllers(file, files, patterns)
     else:
@@ -36,20 +36,13 @@ def draw(file: str, patterns: Patterns, output: Path) -> None:
     write_atomically(output, picture)
 
 
-def _controller_files(directory: Path) -> list[Path]:
-    nets = sorted(directory.glob("*.[aA][pP][tT]"))
-    if not nets:
-        raise InputError(f"{directory}: the directory has no controllers")
-    return [path for path in nets if path.name.endswith(CONTROLLER_SUFFIX)] or nets
-
-
-def _controllers(directory: str, files: list[Path], patterns: Patterns) -> Figure:
+def _controllers(directory: str, files: list[str], patterns: Patterns) -> Figure:
     documents = [read_document(path) for path in files]
     # A pattern need only match in one file, so it is applied to the union.
     union = compose(documents)
     union.source = directory
     patterns.apply(union)
     for path, document in zip(files, documents, strict=True):
-        document.name = document.name or path.name.partition(".")[0]
+        document.name = document.name or os.path.basename(path).partition(".")[0]
         document.places = {name: union.places[name] for name in document.places}
     return controllers_figure(documents)

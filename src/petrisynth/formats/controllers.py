@@ -15,8 +15,8 @@ CONTROLLER_SUFFIX = ".controller.apt"
 TABLES_FILE = "controllers.txt"
 
 
-def read_controllers(directory: str | os.PathLike[str]) -> Document:
-    """The union of a directory's controllers, or of all its APT files if none is named so."""
+def controller_paths(directory: str | os.PathLike[str]) -> list[str]:
+    """A directory's controllers, or all its APT files if none is named like one."""
     try:
         names = sorted(name for name in os.listdir(directory) if name.lower().endswith(".apt"))
     except OSError as error:
@@ -24,7 +24,11 @@ def read_controllers(directory: str | os.PathLike[str]) -> Document:
     names = [name for name in names if name.endswith(CONTROLLER_SUFFIX)] or names
     if not names:
         raise InputError(f"{directory}: the directory has no controllers")
-    union = compose([read_document(os.path.join(directory, name)) for name in names])
+    return [os.path.join(directory, name) for name in names]
+
+
+def read_controllers(directory: str | os.PathLike[str]) -> Document:
+    union = compose(list(map(read_document, controller_paths(directory))))
     union.source = os.fspath(directory)
     return union
 

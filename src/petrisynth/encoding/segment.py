@@ -210,10 +210,14 @@ class Segment:
 
     @cached_property
     def purposeful(self) -> list[int]:
-        """Wishes: no new token that could still do something refuses everything."""
-        game, renewed = self.board.game, self.steps.renewed
-        return [
-            -self.formula.all_of((idle, renewed.get(slot, FALSE), self.at_mcut))
+        """Wishes: a new token that could still do something does not refuse everything.
+
+        Once a loop excuses deadlock it is the other way round: consent only adds plays.
+        """
+        game, formula, renewed = self.board.game, self.formula, self.steps.renewed
+        excused = self.rest.get(EXCUSED, FALSE)
+        return [-formula.both(excused, choice) for choice in self._choices] + [
+            -formula.all_of((idle, renewed.get(slot, FALSE), self.at_mcut, -excused))
             for slot, idle in self.idle.items()
             if not game.fatal_transitions.issuperset(game.net.consumers[self.board.place(slot)])
         ]

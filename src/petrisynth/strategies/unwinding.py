@@ -1,8 +1,9 @@
 """Unwinds the cycles of a plan until its strategy net is safe.
 
-If one player can be a whole round ahead of another, two tokens meet on the place made for one
-firing. So tokens get colours, and concurrent tokens on one place of the game never share a
-colour. Nodes are copied for each colouring; then tokens that share a place share a colour.
+If two tokens take turns at one firing of a cycle, as when they chase each other round a loop, they
+can meet on the place made for it. So tokens get colours, and concurrent tokens on one place of
+the game never share a colour. Nodes are copied for each colouring; then tokens that share a place
+share a colour.
 """
 
 from itertools import count

@@ -55,10 +55,15 @@ class Pass:
         """Add as many steps as the transition can have instances at once."""
         self._turns[transition] = len(self.steps)
         arcs = self.board.net.inputs[transition]
-        copies = min(len(self._candidates(place, transition)) // n for place, n in arcs)
-        for copy in range(copies):
-            self._note_crowding(transition, copy)
-            self._add_step(transition, copy)
+        if len(self.board.net.presets[transition]) == 1:
+            # Each token gets a step of its own, which spares the solver choosing among equals.
+            ((place, _),) = arcs
+            for slot in self._candidates(place, transition):
+                self._add_step(transition, self.board.slots[place].index(slot), self.active, slot)
+            return
+        after = self.active
+        for copy in range(min(len(self._candidates(p, transition)) // n for p, n in arcs)):
+            after = self._add_step(transition, copy, after).fires
 
     def _candidates(self, place: int, transition: int) -> list[int]:
         return [
@@ -68,13 +73,15 @@ class Pass:
             and (slot in self.renewed or allows(slot, transition) in self.start)
         ]
 
-    def _add_step(self, transition: int, copy: int) -> None:
+    def _add_step(self, transition: int, copy: int, after: int, slot: int | None = None) -> Step:
+        """The step fires only if `after` holds. With `slot`, it takes that token."""
         formula, board = self.formula, self.board
+        self._note_crowding(transition, copy)
         step = Step(transition, copy, len(self.steps), formula.variable(), {}, {})
         self.steps[transition, copy] = step
-        formula.add(-step.fires, self.steps[transition, copy - 1].fires if copy else self.active)
+        formula.add(-step.fires, after)
         for place, count in board.net.inputs[transition]:
-            self._take(step, place, count)
+            self._take(step, self._candidates(place, transition) if slot is None else [slot], count)
         for place, count in board.net.outputs[transition]:
             if board.slots[place]:
                 self._put(step, place, count)
@@ -82,9 +89,10 @@ class Pass:
         if filled:
             touched = (bad for bad in board.forbidden if any(p in filled for p, _ in bad))
             self.bad_markings += map(self.covering, touched)
+        return step
 
-    def _take(self, step: Step, place: int, count: int) -> None:
-        formula, slots = self.formula, self._candidates(place, step.transition)
+    def _take(self, step: Step, slots: list[int], count: int) -> None:
+        formula = self.formula
         if len(slots) == count:
             takes = [step.fires] * count
         else:

@@ -12,8 +12,8 @@ from petrisynth.model.strategy import Strategy, StrategyBuilder
 from petrisynth.progress import Progress
 from petrisynth.strategies.merging import merged
 
-_POLISHING_EFFORT = 2_500
-"""How many conditions the checker may unfold for trial simplifications."""
+_POLISHING_EFFORT = 4_000
+"""How much the checker may do for trial simplifications, as `_cost` counts it."""
 
 
 @dataclass(frozen=True)
@@ -83,15 +83,20 @@ def shrunk(certified: Certified, progress: Progress) -> Strategy:
         effort = _POLISHING_EFFORT
         certified = _merged(certified, progress)
         trials = _simplifications(certified.strategy)
-        while len(certified.prefix.places) < effort and (draft := next(trials, None)):
+        while 2 * _cost(certified.prefix) < effort and (draft := next(trials, None)):
             judge = Judge(draft, safe_only=True)
             wins = judge.first_failure() is None
-            effort -= len(judge.prefix.places) + 5
+            effort -= _cost(judge.prefix)
             if wins and _size(simpler := judge.prefix.reachable_net()) < _size(certified.strategy):
-                effort -= 2 * len(judge.prefix.places)
+                effort -= 2 * _cost(judge.prefix)
                 certified = _merged(certify(simpler, progress) or certified, progress)
                 trials = _simplifications(certified.strategy)
         return certified.strategy
+
+
+def _cost(prefix: Prefix) -> int:
+    commitments = prefix.strategy.commitments
+    return len(commitments) // 4 + sum(1 + len(commitments[place]) for place in prefix.places)
 
 
 def _merged(certified: Certified, progress: Progress) -> Certified:

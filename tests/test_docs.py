@@ -41,8 +41,8 @@ def test_the_commands_shown_give_the_output_shown(page, tmp_path):
         elif language == "sh" and "solve" in body:
             assert_shows("REALIZABLE...", body.split("&&")[-1], tmp_path)
         elif language == "console":
-            for session in re.split(r"^\$ ", body, flags=re.MULTILINE)[1:]:
-                command, _, shown = session.partition("\n")
+            for transcript in re.split(r"^\$ ", body, flags=re.MULTILINE)[1:]:
+                command, _, shown = transcript.partition("\n")
                 assert_shows(shown, command, tmp_path)
                 commands += 1
     assert commands >= 3

@@ -27,7 +27,7 @@ def test_it_ends_by_default_on_a_game_without_a_finite_strategy():
     result = petrisynth.solve(ENDLESS_HEAP)
     assert result.verdict == "unknown"
     assert "no strategy with at most 13 copies of each place" in result.reason
-    assert "the net is unbounded: " in result.reason
+    assert "a candidate's net is unbounded: tokens pile up on 'heap'" in result.reason
 
 
 def test_the_default_time_limit(monkeypatch, tmp_path):

@@ -30,6 +30,8 @@ class MarkingEquation:
             text.append(f"(assert (= p{p} (+ 0 0 {' '.join(changes[p])})))")
         self._solver = z3.SimpleSolver()
         self._solver.set("rlimit", _RESOURCES)
+        # Z3 would swallow a Ctrl-C, and only give up on one question.
+        self._solver.set("ctrl_c", False)
         self._solver.from_string("\n".join(text))
 
     def upper_bound(self, places: Iterable[int], at_least: int) -> int | None:

@@ -28,6 +28,7 @@ class UnboundedStrategyError(Exception):
 
     def __init__(self, place: str, sequence: list[int]) -> None:
         super().__init__(f"the strategy net is unbounded: tokens pile up on '{place}'")
+        self.place = place
         self.sequence = sequence
         """Transitions of the game whose last part can be repeated for ever."""
 
@@ -60,7 +61,7 @@ class Prefix(OccurrenceNet):
             for preset, postset in zip(game.net.presets, game.net.postsets, strict=True)
         )
         self._queue: list[tuple[int, int]] = []
-        self._unbounded: UnboundedStrategyError | None = None
+        self.unbounded: UnboundedStrategyError | None = None
         self._most_conditions = 0
 
     @property
@@ -100,14 +101,14 @@ class Prefix(OccurrenceNet):
                 level.append(heappop(self._queue)[1])
             for index in self._without_cutoffs(level):
                 yield from self._fire(index)
-        if self._unbounded:
-            raise self._unbounded
+        if self.unbounded:
+            raise self.unbounded
 
     def _fire(self, index: int) -> Iterator[tuple[int, Iterator[int]]]:
         event = self.events[index]
-        if not (self.safe or self._unbounded or self._patient):
+        if not (self.safe or self.unbounded or self._patient):
             self._look_for_pumping(index)
-        if self._unbounded and len(self.places) > self._most_conditions:
+        if self.unbounded and len(self.places) > self._most_conditions:
             return
         places = self._postset(event)
         event.postset = tuple(range(len(self.places), len(self.places) + len(places)))
@@ -242,6 +243,6 @@ class Prefix(OccurrenceNet):
                     order = dict.fromkeys([*self.past(earlier.preset), cause, *past, index])
                     place = self.strategy.name(min(marking - before))
                     sequence = [self.events[e].label for e in order]
-                    self._unbounded = UnboundedStrategyError(place, sequence)
+                    self.unbounded = UnboundedStrategyError(place, sequence)
                     self._most_conditions = len(self.places) + _GRACE_CONDITIONS
                     return

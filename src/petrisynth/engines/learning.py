@@ -30,6 +30,8 @@ class Learner:
         """Concurrent conditions on one place, some of which a candidate put on one copy."""
         self.work = 0
         """Grows with the effort spent on candidates, and does not depend on the clock."""
+        self.unbounded: str | None = None
+        """How the net of a candidate was unbounded, if one was."""
         self._known: set[object] = set()
 
     def examine(self, draft: Draft) -> Prefix | None:
@@ -43,6 +45,8 @@ class Learner:
             except UnboundedStrategyError:
                 # It became unsafe on the way, which is among the failures.
                 assert failures
+        if pumping := judge.prefix.unbounded:
+            self.unbounded = f"a candidate's net is unbounded: tokens pile up on '{pumping.place}'"
         self.work += len(judge.prefix.places) + self.formula.variables // 50 + 10
         translation = dict(enumerate(self.unfolding.initial))
         for failure in failures:

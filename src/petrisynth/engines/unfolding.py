@@ -42,8 +42,10 @@ class _Search:
         self.refutation_work = 0
 
     def run(self) -> Result:
-        self.task.progress.interim(self._unknown())
+        told = None
         while True:
+            if (state := self._unknown()) != told:
+                self.task.progress.interim(told := state)
             self.task.progress.report(
                 f"{counted(min(self.copies, self.limit), 'copy', 'copies')}, "
                 f"{len(self.unfolding.events):,} events, {len(self.learner.lessons):,} plays"
@@ -66,6 +68,7 @@ class _Search:
             reason = (
                 f"no strategy with at most {counted(ruled_out, 'copy', 'copies')} of each place"
             )
+        reason = "; ".join(filter(None, (reason, self.learner.unbounded)))
         return Result(Verdict.UNKNOWN, reason=reason, bound=ruled_out or None)
 
     def _try_folded(self) -> Result | None:
@@ -86,7 +89,6 @@ class _Search:
         else:
             self.formula.add(-folding.active)
             self.copies += 1
-            self.task.progress.interim(self._unknown())
             self.folding = Folding(self.unfolding, [self.copies] * len(self.task.game.places))
             later = range(self.copies - 1, 0, -1)
             self.spared = [self.folding.spared[p[i]] for i in later for p in self.folding.copies]

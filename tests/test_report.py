@@ -31,9 +31,9 @@ def visit(browser, tmp_path):
     page.on("console", lambda message: troubles.append(message.text))
     page.on("request", lambda request: request.url == file.as_uri() or troubles.append(request))
 
-    def open_report(game, **limits):
+    def open_report(game, result=None, **limits):
         game = petrisynth.load(INSTANCES / game) if isinstance(game, str) else game
-        html = report_page.render_report(game, petrisynth.solve(game, **limits))
+        html = report_page.render_report(game, result or petrisynth.solve(game, **limits))
         file.write_text(html, encoding="utf-8")
         page.goto(file.as_uri())
         return page
@@ -94,7 +94,10 @@ def test_the_system_can_be_stepped_by_hand(visit):
 
 
 def test_a_looping_player_neither_hangs_the_page_nor_starves_the_others(visit):
-    page = visit(game_of("tick: a -> b; tock: b -> a; go: e -> s; on: s -> z", "a e", env="e"))
+    game = game_of("tick: a -> b; tock: b -> a; go: e -> s; on: s -> z", "a e", env="e")
+    # An engine would let `s` rest, since the loop excuses it.
+    eager = petrisynth.Strategy(game, game.net, tuple(range(5)), tuple(range(4)))
+    page = visit(game, petrisynth.Result(petrisynth.Verdict.REALIZABLE, strategy=eager))
     assert "loop for ever" in page.inner_text("#status")
     page.click(".move:not(.system)")
     assert "z" in marked(page, "game")

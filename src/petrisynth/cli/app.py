@@ -111,7 +111,8 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Decide games, and find a strategy or the plays that defeat every strategy."""
-    from petrisynth.cli.solving import Request, solve_paths
+    from petrisynth.cli.request import Request
+    from petrisynth.cli.solving import solve_paths
 
     request = Request(
         paths=paths,

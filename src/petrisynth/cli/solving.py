@@ -24,7 +24,6 @@ from petrisynth.running.records import ERROR, RESUMED, Record
 if TYPE_CHECKING:
     from petrisynth.cli.resuming import Ledger
 
-__all__ = ["Request", "solve_paths"]
 
 _QUIET_SECONDS = 0.5
 

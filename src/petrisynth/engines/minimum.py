@@ -86,9 +86,8 @@ class _Search:
     def _solve(self, most: int, conflicts: int) -> bool | None:
         folding, conditions = self.folding, self.learner.unfolding.conditions
         folding.catch_up(self.learner.crowds)
-        for condition, further in list(zip(conditions, folding.further, strict=True))[
-            self.counted :
-        ]:
+        uncounted = zip(conditions[self.counted :], folding.further[self.counted :], strict=True)
+        for condition, further in uncounted:
             self.formula.add(-condition.occurs, -further, self.beyond[condition.place])
         self.counted = len(conditions)
         too_many = self.more_than[most] if most < len(self.more_than) else FALSE

@@ -60,7 +60,7 @@ class BestEffort:
                 pending.append(line)
                 continue
             history = self._history(line, run)
-            if account := ending(history, history.last, moves):
+            if account := ending(history, moves):
                 return account
             for edge in [*moves, CONTINUE] if run.continues else moves:
                 longer = line.then(self.board, Threats(), run, edge)

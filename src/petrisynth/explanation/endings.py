@@ -10,12 +10,12 @@ from petrisynth.explanation.story import Account, Decision
 from petrisynth.model import phrases
 from petrisynth.model.result import Play, Violation
 from petrisynth.strategies.hidden import hidden_violations
-from petrisynth.strategies.history import Event, History, Stage, Token
+from petrisynth.strategies.history import Event, History, Token
 
 
-def ending(history: History, last: Stage, moves: list[Firing]) -> Account | None:
-    """`moves` are those that the environment has at the end of the `last` stage."""
-    board, game = history.board, history.board.game
+def ending(history: History, moves: list[Firing]) -> Account | None:
+    """`moves` are those that the environment has at the end of the last stage."""
+    board, game, last = history.board, history.board.game, history.last
     for token in history.tokens:
         if token.place in game.bad_places:
             return _shortest(

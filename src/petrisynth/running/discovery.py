@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from petrisynth.errors import InputError
+from petrisynth.formats.controllers import CONTROLLER_SUFFIX
 from petrisynth.formats.files import STANDARD_INPUT
 from petrisynth.formats.reading import GAME_SUFFIXES
+from petrisynth.running.jobs import STRATEGY_SUFFIX
 
 # What petrisynth itself writes next to games is no game.
-_OWN_OUTPUT = (".strategy.apt", ".controller.apt")
+_OWN_OUTPUT = (STRATEGY_SUFFIX, CONTROLLER_SUFFIX)
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,6 @@ class History:
         self.board = board
         self.tokens: list[Token] = []
         self.events: list[Event] = []
-        self.stages: list[Stage] = []
         self._on_place: dict[int, list[Token]] = {}
         remaining = iter(moves)
         stage = Stage(root)
@@ -100,7 +99,6 @@ class History:
         return stage
 
     def _play(self, stage: Stage) -> None:
-        self.stages.append(stage)
         node = stage.node
         stage.start = {s: token for s, token in stage.start.items() if occupied(s) in node.start}
         stage.end = dict(stage.start)

@@ -3,11 +3,11 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable
+from functools import partial
 
 from petrisynth.errors import InputError
 from petrisynth.formats.document import (
     MAX_TOKENS,
-    MAX_TOTAL_TOKENS,
     Document,
     Number,
     Options,
@@ -16,6 +16,7 @@ from petrisynth.formats.document import (
     Tokens,
     Transition,
 )
+from petrisynth.formats.tally import Tally
 
 _BLANK = r"\s\u200b\u2060"
 _CURLY_QUOTES = "\u201c\u201d\u201e"
@@ -51,7 +52,7 @@ class _Parser:
         # Sections come in any order, so names are resolved at the end.
         self.first_mentions: dict[str, int] = {}
         self.flows: dict[str, Transition] = {}
-        self.total_tokens = 0
+        self.tally = Tally()
         self.net_option_spellings: dict[str, str] = {}
         self.advance()
 
@@ -160,13 +161,7 @@ class _Parser:
                 count, offset = self.weight(name, start), self.offset
                 name = self.word("a place")
             self.first_mentions.setdefault(name, offset)
-            if count:
-                tokens[name] = tokens.get(name, 0) + count
-                self.total_tokens += count
-                if tokens[name] > MAX_TOKENS:
-                    raise self.error(f"more than the limit of {MAX_TOKENS:,} tokens", start)
-                if self.total_tokens > MAX_TOTAL_TOKENS:
-                    raise self.error(f"more than {MAX_TOTAL_TOKENS:,} tokens in one file", start)
+            self.tally.add(tokens, name, count, partial(self.error, offset=start))
             if not self.accept(",") and self.text != "}":
                 raise self.unexpected("',' or '}'")
         self.advance()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from petrisynth.formats.pnml.annotations import TOOL
 from petrisynth.formats.pnml.labels import DECORATION
 from petrisynth.formats.pnml.markup import Element
 
@@ -66,7 +67,7 @@ def _follow(name: str, nodes: dict[str, Element], referents: dict[str, str]) -> 
         if name in chain:
             raise node.error(f"the reference '{name}' leads back to itself")
         for label in node.children:
-            ours = label.tag == "toolspecific" and label.get("tool").lower() == "petrisynth"
+            ours = label.tag == "toolspecific" and label.get("tool").lower() == TOOL
             if ours or label.tag not in (*DECORATION, "name"):
                 raise label.unsupported("on a reference; put it on the node itself")
         for key in node.attributes.keys() - {"id", "ref", "name"}:

@@ -5,7 +5,7 @@ from petrisynth.formats.pnml.annotations import read_annotations
 from petrisynth.formats.pnml.graph import Graph
 from petrisynth.formats.pnml.labels import TokenCounts, find_label, whole_number
 from petrisynth.formats.pnml.markup import Element
-from petrisynth.formats.pnml.tally import Tally
+from petrisynth.formats.tally import Tally
 
 
 def read_plain_net(graph: Graph, final_markings: list[Element], document: Document) -> None:
@@ -19,7 +19,7 @@ def read_plain_net(graph: Graph, final_markings: list[Element], document: Docume
         if key in graph.places:
             document.places[name] = Place(annotations.options, element.position)
             tokens = counts.read(find_label(element, "initialmarking"), default=0)
-            tally.add(document.initial, name, tokens, element)
+            tally.add(document.initial, name, tokens, element.error)
         else:
             document.transitions[name] = Transition(
                 annotations.options, {}, {}, annotations.flow_options(), element.position
@@ -30,7 +30,7 @@ def read_plain_net(graph: Graph, final_markings: list[Element], document: Docume
             raise arc.element.error("an arc of weight 0 is not supported")
         transition = document.transitions[names[arc.transition]]
         side = transition.preset if arc.consumes else transition.postset
-        tally.add(side, names[arc.place], weight, arc.element)
+        tally.add(side, names[arc.place], weight, arc.element.error)
     for element in final_markings:
         marking: Tokens = {}
         for entry in element.children:
@@ -40,7 +40,7 @@ def read_plain_net(graph: Graph, final_markings: list[Element], document: Docume
             key = graph.referents.get(key, key)
             if key not in graph.places:
                 raise entry.error(f"place '{key}' is not declared")
-            tally.add(marking, names[key], _count(entry), entry)
+            tally.add(marking, names[key], _count(entry), entry.error)
         document.final_markings.append(marking)
 
 

@@ -10,8 +10,8 @@ from petrisynth.formats.pnml.graph import Arc, Graph
 from petrisynth.formats.pnml.labels import DECORATION, TokenCounts, find_label
 from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.pnml.sorts import BOOL, Declarations, Sort, size, suffixes
-from petrisynth.formats.pnml.tally import Tally
 from petrisynth.formats.pnml.terms import Bag, Colour, Compiler, as_bag
+from petrisynth.formats.tally import Tally
 
 MAX_INSTANCES = 1_000_000
 """The most places and bindings together, before guards rule any out."""
@@ -129,7 +129,7 @@ class _Expansion:
             for instance in instances[name]:
                 document.places[instance] = Place(dict(place.options), element.position)
             for colour, count in place.marking.counts({}).items():
-                tally.add(document.initial, instances[name][colour], count, element)
+                tally.add(document.initial, instances[name][colour], count, element.error)
         for name, transition in self.transitions.items():
             position = self.graph.transitions[name].position
             choices = product(*(range(size(sort)) for sort in transition.variables.values()))
@@ -142,7 +142,7 @@ class _Expansion:
                 for arc, bag in transition.arcs:
                     side = node.preset if arc.consumes else node.postset
                     for colour, count in bag.counts(binding).items():
-                        tally.add(side, instances[arc.place][colour], count, arc.element)
+                        tally.add(side, instances[arc.place][colour], count, arc.element.error)
 
 
 def _structure(owner: Element, tag: str) -> Element | None:

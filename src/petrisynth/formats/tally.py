@@ -1,18 +1,21 @@
 """Adds tokens to arcs and markings, within the limits."""
 
+from collections.abc import Callable
+
 from petrisynth.formats.document import MAX_TOKENS, MAX_TOTAL_TOKENS, Tokens
-from petrisynth.formats.pnml.markup import Element
 
 
 class Tally:
     def __init__(self) -> None:
         self._total = 0
 
-    def add(self, tokens: Tokens, place: str, count: int, element: Element) -> None:
+    def add(
+        self, tokens: Tokens, place: str, count: int, error: Callable[[str], Exception]
+    ) -> None:
         if count:
             tokens[place] = tokens.get(place, 0) + count
             self._total += count
             if tokens[place] > MAX_TOKENS:
-                raise element.error(f"more than the limit of {MAX_TOKENS:,} tokens")
+                raise error(f"more than the limit of {MAX_TOKENS:,} tokens")
             if self._total > MAX_TOTAL_TOKENS:
-                raise element.error(f"more than {MAX_TOTAL_TOKENS:,} tokens in one file")
+                raise error(f"more than {MAX_TOTAL_TOKENS:,} tokens in one file")

@@ -13,10 +13,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from catalogue import CORPUS, ROOT, Catalogue, Subject
-from petrisynth.cli.terminal import Exit, complain
 from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
 from petrisynth.running.settings import Settings
+from petrisynth.views.terminal import Exit, complain
 from reporting import cells, markdown_table, summary, tsv
 from suites import (
     FRONTIER_MEGABYTES,

@@ -8,8 +8,8 @@ from pathlib import Path
 from catalogue import Subject
 from measuring import measure
 from petrisynth.model.result import Verdict
-from petrisynth.running.records import ERROR, Record
 from petrisynth.running.settings import Settings
+from petrisynth.views.records import ERROR, Record
 
 # The command's own timeout leaves out reading the game and writing the strategy.
 _GRACE_SECONDS = 30

@@ -4,8 +4,11 @@ import csv
 import json
 import subprocess
 import sys
+import time
+from dataclasses import replace
 from pathlib import Path
 
+import psutil
 import pytest
 
 from bridge import parse
@@ -16,6 +19,7 @@ INSTANCES = ROOT / "instances"
 CORPUS = ROOT.parent / "shared" / "corpus"
 COMMAND = [sys.executable, "-m", "petrisynth"]
 
+long = pytest.mark.long
 needs_corpus = pytest.mark.skipif(
     not CORPUS.is_dir(), reason="the corpus of games is not present at ../shared/corpus"
 )
@@ -76,3 +80,34 @@ def run(*arguments, stdin=None, cwd=None):
 
 def records(done):
     return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def is_running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+ODD_NAMES = (
+    "</script><b id=x>",
+    "\"quoted\" 'too' &amp; <",
+    "back\\slash \\N \\",
+    "$x_1^2$ 100% #{~} -- ]",
+    "two\nlines\x00\u2028",
+    "\\end{document} \u00e9\u03bb\u4e2d <!--",
+)
+
+
+def oddly_named(flows="t: e s -> e2 s2; u: s2 -> bad"):
+    game = game_of(flows, "e s", env="e e2", bad="bad", bad_markings=["e s2"])
+    transitions = tuple(name + "!" for name in ODD_NAMES[::-1][: len(game.transitions)])
+    net = replace(game.net, places=ODD_NAMES[: len(game.places)], transitions=transitions)
+    return replace(game, net=net, name=ODD_NAMES[0] + ODD_NAMES[1])

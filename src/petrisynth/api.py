@@ -39,7 +39,7 @@ def solve(
     A strategy in the result has passed the checker. A limit gives the
     verdict `unknown`; while minimizing, it gives the smallest strategy so far.
     """
-    from petrisynth.running.portfolio import decide
+    from petrisynth.running.race import decide
     from petrisynth.running.settings import Settings
 
     return decide(game, Settings(engine, solver, max_bound, timeout, memory, minimize))
@@ -50,7 +50,7 @@ def check(game: Game, strategy: Strategy | FilePath) -> CheckResult:
 
     Raises InputError if the net is not made of copies of the game's nodes, or is unbounded.
     """
-    from petrisynth.checking import check_strategy
+    from petrisynth.running.submissions import check_strategy
 
     return check_strategy(game, strategy)
 
@@ -59,3 +59,14 @@ def save(value: Game | Strategy, path: FilePath) -> None:
     """Write a game or a strategy atomically: as PNML if the name ends in .pnml, else as APT."""
     document = from_game(value) if isinstance(value, Game) else from_strategy(value)
     write_document(document, path)
+
+
+def _display(value: Game | Strategy | Result) -> str | None:
+    from petrisynth.views.notebook import net_svg, result_html
+
+    return result_html(value) if isinstance(value, Result) else net_svg(value)
+
+
+# Jupyter asks the values themselves, and the model knows no pictures.
+for _kind, _method in (Game, "_repr_svg_"), (Strategy, "_repr_svg_"), (Result, "_repr_html_"):
+    setattr(_kind, _method, _display)

@@ -62,9 +62,9 @@ class Judge:
 
     def play(self, failure: Failure) -> Play:
         assert failure.violation is not None
-        names, events = self.game.transitions, self.prefix.events
-        transitions = tuple(names[events[index].label] for index in failure.events)
-        return Play(transitions, failure.violation, failure.detail)
+        events = self.prefix.events
+        fired, rivals = ([events[e].label for e in x] for x in (failure.events, failure.instances))
+        return Play.of(self.game, fired, failure.violation, failure.detail, rivals)
 
     def _safety(self, condition: int) -> Iterator[Failure]:
         game, prefix = self.game, self.prefix

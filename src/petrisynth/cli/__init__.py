@@ -1,1 +1,1 @@
-"""Argument handling and printing."""
+"""The command line: arguments, and the call that each command makes."""

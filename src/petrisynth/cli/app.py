@@ -8,11 +8,11 @@ from typing import Annotated
 
 import typer
 
-from petrisynth.cli.terminal import Exit, complain, status
 from petrisynth.errors import InputError
 from petrisynth.formats.patterns import Patterns
 from petrisynth.logic.backend import SOLVERS
 from petrisynth.running.settings import ENGINES, Settings
+from petrisynth.views.terminal import Exit, complain, status
 
 app = typer.Typer(
     help="Synthesize distributed controllers from Petri games.",
@@ -111,8 +111,8 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Decide games, and find a strategy or the plays that defeat every strategy."""
-    from petrisynth.cli.request import Request
-    from petrisynth.cli.solving import solve_paths
+    from petrisynth.batches.request import Request
+    from petrisynth.batches.solving import solve_paths
 
     request = Request(
         paths=paths,
@@ -155,7 +155,7 @@ def info(
 ) -> None:
     """Sizes, token bounds, environment players, complete engines and modelling warnings."""
     from petrisynth.cli.commands import load_game
-    from petrisynth.cli.info import show_info
+    from petrisynth.views.info import show_info
 
     show_info(game, load_game(game, _patterns(env, bad)), as_json)
 
@@ -198,7 +198,7 @@ def draw(
     bad: BadPatterns = None,
 ) -> None:
     """Draw a net as .svg, .pdf, .png, .dot or .tex (TikZ)."""
-    from petrisynth.cli.drawing import draw
+    from petrisynth.views.drawing import draw
 
     draw(file, _patterns(env, bad), output)
 
@@ -211,7 +211,7 @@ def convert(
     bad: BadPatterns = None,
 ) -> None:
     """Convert between .apt and .pnml."""
-    from petrisynth.cli.converting import convert
+    from petrisynth.cli.commands import convert
 
     convert(source, _patterns(env, bad), output)
 
@@ -230,7 +230,7 @@ def generate(
     ] = None,
 ) -> None:
     """Write a member of a benchmark family as APT. Without arguments, list the families."""
-    from petrisynth.cli.generate import generate
+    from petrisynth.cli.commands import generate
 
     generate(family, parameters or [], output)
 

@@ -1,16 +1,20 @@
 """The commands other than `solve`."""
 
-from collections.abc import Collection
+import sys
 from pathlib import Path
 
 from petrisynth import api
-from petrisynth.cli.narration import describe_plays
-from petrisynth.cli.terminal import Exit, complain, say, say_json
 from petrisynth.errors import InputError
-from petrisynth.formats.files import refuse_overwriting, write_atomically
+from petrisynth.formats.apt_writer import format_apt
+from petrisynth.formats.files import output_suffix, write_atomically
+from petrisynth.formats.games import from_game, to_game
 from petrisynth.formats.patterns import Patterns
+from petrisynth.formats.reading import GAME_SUFFIXES, read_document
+from petrisynth.formats.writing import write_document
 from petrisynth.model.game import Game
-from petrisynth.running.records import check_record
+from petrisynth.views.records import check_record
+from petrisynth.views.terminal import Exit, complain, say, say_json
+from petrisynth.views.words import describe_plays
 
 
 def check_strategy(game_file: str, patterns: Patterns, strategy_file: str, as_json: bool) -> Exit:
@@ -24,7 +28,7 @@ def check_strategy(game_file: str, patterns: Patterns, strategy_file: str, as_js
 
 
 def write_encoding(game_file: str, patterns: Patterns, bound: int, output: Path) -> None:
-    from petrisynth.engines.export import WRITERS, bounded_encoding
+    from petrisynth.engines.decision_sets.export import WRITERS, bounded_encoding
     from petrisynth.engines.task import GaveUpError
 
     suffix = output_suffix(output, WRITERS, [game_file])
@@ -36,9 +40,9 @@ def write_encoding(game_file: str, patterns: Patterns, bound: int, output: Path)
 
 
 def write_graph_game(game_file: str, patterns: Patterns, most_states: int, output: Path) -> None:
-    from petrisynth.engines.graph_game import graph_game
+    from petrisynth.engines.decision_sets.graph_game import graph_game
     from petrisynth.engines.task import GaveUpError, Task
-    from petrisynth.pictures.graph_game import graph_game_dot
+    from petrisynth.views.pictures.graph_game import graph_game_dot
 
     output_suffix(output, [".dot"], [game_file])
     try:
@@ -54,8 +58,28 @@ def load_game(file: str, patterns: Patterns) -> Game:
     return game
 
 
-def output_suffix(output: Path, known: Collection[str], inputs: list[str]) -> str:
-    refuse_overwriting(output, inputs)
-    if output.suffix.lower() not in known:
-        raise InputError(f"{output}: the name must end in one of {', '.join(known)}")
-    return output.suffix.lower()
+def convert(source: str, patterns: Patterns, output: Path) -> None:
+    output_suffix(output, GAME_SUFFIXES, [source])
+    document = patterns.apply(read_document(source))
+    # What is no game is refused: another tool would take an inhibitor arc for an ordinary one.
+    complain("warning", *to_game(document).warnings)
+    write_document(document, output)
+
+
+def generate(name: str | None, parameters: list[int], output: Path | None) -> None:
+    from petrisynth.families.registry import find_family, overview
+
+    if name is None:
+        if output:
+            raise InputError("name a family to write; `petrisynth generate` lists them")
+        say(*overview())
+        return
+    family = find_family(name)
+    if output:
+        output_suffix(output, [".apt"], [])
+    text = format_apt(from_game(family.game(parameters), family.description(parameters)))
+    if output:
+        write_atomically(output, text)
+    else:
+        sys.stdout.write(text)
+        sys.stdout.flush()

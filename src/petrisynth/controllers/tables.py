@@ -15,9 +15,9 @@ def state_name(distribution: Distribution, state: int) -> str:
     return "(idle)" if state == IDLE else distribution.strategy.net.places[state]
 
 
-def decision_tables(distribution: Distribution) -> dict[str, list[Row]]:
+def decision_tables(distribution: Distribution, automata: list[Controller]) -> dict[str, list[Row]]:
     """A partner's state is named only where the next state depends on it."""
-    strategy, automata = distribution.strategy, controllers(distribution)
+    strategy = distribution.strategy
     partners: defaultdict[int, list[Controller]] = defaultdict(list)
     for controller in automata:
         for transition in controller.moves:
@@ -42,10 +42,10 @@ def decision_tables(distribution: Distribution) -> dict[str, list[Row]]:
     return tables
 
 
-def communication(distribution: Distribution) -> list[str]:
+def communication(distribution: Distribution, automata: list[Controller]) -> list[str]:
     """One line for each sender in a synchronisation, and one for all those without any."""
     names, players, lines = distribution.strategy.game.transitions, distribution.players, []
-    found = messages(distribution, controllers(distribution))
+    found = messages(distribution, automata)
     for label, needed in found.items():
         for message in needed:
             groups = (", ".join(state_name(distribution, s) for s in g) for g in message.groups)
@@ -62,12 +62,12 @@ def communication(distribution: Distribution) -> list[str]:
 
 
 def controller_report(distribution: Distribution) -> list[str]:
-    lines = []
-    tables = decision_tables(distribution)
-    for controller in controllers(distribution):
+    lines, automata = [], controllers(distribution)
+    tables = decision_tables(distribution, automata)
+    for controller in automata:
         start = state_name(distribution, controller.initial)
         lines.append(f"Controller {controller.name}, starting in {start}:")
         rows = tables[controller.name]
         lines += [*(table([HEADER, *rows], "  ") if rows else ["  never moves"]), ""]
-    said = communication(distribution) or ["nothing: the players never synchronise"]
+    said = communication(distribution, automata) or ["nothing: the players never synchronise"]
     return [*lines, "What must be communicated:", *(f"  {line}" for line in said)]

@@ -1,1 +1,1 @@
-"""The searches that decide a game."""
+"""The searches that decide a game, one folder a method, and what all of them share."""

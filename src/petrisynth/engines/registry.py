@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.model.result import Result, Verdict
@@ -13,7 +12,12 @@ class OutsideClass(Result):
 
 
 def engine(name: str) -> Callable[[Task], Result]:
-    solve: Callable[[Task], Result] = import_module(f"petrisynth.engines.{name}").solve
+    if name == "bounded":
+        from petrisynth.engines.decision_sets.bounded import solve
+    elif name == "exact":
+        from petrisynth.engines.decision_sets.exact import solve
+    else:
+        from petrisynth.engines.unfolding.search import solve
     return solve
 
 

@@ -3,6 +3,7 @@
 from petrisynth.errors import InputError
 from petrisynth.families import agreement, manufacturing, surveillance, transport
 from petrisynth.families.family import Family
+from petrisynth.model.phrases import table
 
 FAMILIES = (
     surveillance.ALARM_SYSTEM,
@@ -36,3 +37,11 @@ def find_family(name: str) -> Family:
     hint = f"did you mean '{similar[0]}'? The codes are" if similar else "the codes are"
     codes = ", ".join(family.code for family in FAMILIES)
     raise InputError(f"unknown family '{name}'; {hint} {codes}")
+
+
+def overview() -> list[str]:
+    rows = [("code", "name", "parameters", "realizable")]
+    for family in FAMILIES:
+        parameters = ", ".join(f"{name} >= {least}" for name, least in family.minimums.items())
+        rows.append((family.code, family.name, parameters, family.realizable.text))
+    return table(rows)

@@ -11,6 +11,7 @@ from petrisynth.formats.document import (
     Document,
     Number,
     Options,
+    OptionSet,
     Place,
     Position,
     Tokens,
@@ -53,7 +54,7 @@ class _Parser:
         self.first_mentions: dict[str, int] = {}
         self.flows: dict[str, Transition] = {}
         self.tally = Tally()
-        self.net_option_spellings: dict[str, str] = {}
+        self.net_options = OptionSet(self.document.options)
         self.advance()
 
     def parse(self) -> Document:
@@ -100,7 +101,7 @@ class _Parser:
         self.advance()
 
     def read_net_options(self) -> None:
-        self.options(self.document.options, self.net_option_spellings)
+        self.options(self.net_options)
 
     def read_places(self) -> None:
         while self.kind == "word":
@@ -173,21 +174,20 @@ class _Parser:
         return int(text) if len(text) < 20 else MAX_TOKENS + 1
 
     def bracketed_options(self) -> Options:
-        options: Options = {}
-        spellings: dict[str, str] = {}
+        found = OptionSet()
         while self.accept("["):
-            self.options(options, spellings)
+            self.options(found)
             self.expect("]")
-        return options
+        return found.options
 
-    def options(self, options: Options, spellings: dict[str, str]) -> None:
+    def options(self, options: OptionSet) -> None:
         while self.kind == "word":
             offset, key = self.offset, self.word("an option")
             value = self.value() if self.accept("=") else None
             if value is None and self.text.lower() in ("true", "false"):
                 raise self.unexpected("'='")
-            if options.setdefault(spellings.setdefault(key.lower(), key), value) != value:
-                raise self.error(f"option '{key}' is given twice, with different values", offset)
+            if complaint := options.clash(key, value):
+                raise self.error(complaint, offset)
             self.accept(",")
 
     def value(self) -> str:

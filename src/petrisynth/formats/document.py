@@ -67,6 +67,19 @@ class Document:
         return self.locate(self.positions.get(section, NOWHERE), message)
 
 
+class OptionSet:
+    """Collects options whose keys differ in more than letter case."""
+
+    def __init__(self, options: Options | None = None) -> None:
+        self.options: Options = {} if options is None else options
+        self._spellings: dict[str, str] = {}
+
+    def clash(self, key: str, value: str | None) -> str | None:
+        """Add an option. Returns the complaint if it is there with another value."""
+        same = self.options.setdefault(self._spellings.setdefault(key.lower(), key), value) == value
+        return None if same else f"option '{key}' is given twice, with different values"
+
+
 def spelling(options: Options, key: str) -> str | None:
     """How `options` spell the lower-case `key`, if they have it."""
     return next((written for written in options if written.lower() == key), None)

@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from petrisynth.errors import InputError
@@ -129,3 +129,10 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot write the file: {error.strerror}") from None
+
+
+def output_suffix(output: Path, known: Collection[str], inputs: list[str]) -> str:
+    refuse_overwriting(output, inputs)
+    if output.suffix.lower() not in known:
+        raise InputError(f"{output}: the name must end in one of {', '.join(known)}")
+    return output.suffix.lower()

@@ -35,12 +35,6 @@ class Game:
             f"<Game {self.name!r}: {len(self.places)} places, {len(self.transitions)} transitions>"
         )
 
-    def _repr_svg_(self) -> str | None:
-        from petrisynth.pictures.figure import game_figure
-        from petrisynth.pictures.inline import inline_svg
-
-        return inline_svg(game_figure(self))
-
     @property
     def places(self) -> tuple[str, ...]:
         return self.net.places

@@ -1,9 +1,10 @@
 """What solving a game and checking a strategy return."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from petrisynth.model.game import Game
 from petrisynth.model.strategy import Strategy
 
 
@@ -28,6 +29,15 @@ class Play:
     transitions: tuple[str, ...]
     violation: Violation
     detail: str = ""
+    rivals: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """The transitions that race, or the one that is refused without justification."""
+
+    @staticmethod
+    def of(
+        game: Game, fired: Iterable[int], kind: Violation, detail: str, rivals: Iterable[int] = ()
+    ) -> "Play":
+        name = game.transitions.__getitem__
+        return Play(tuple(map(name, fired)), kind, detail, tuple(map(name, rivals)))
 
 
 @dataclass(frozen=True)
@@ -47,11 +57,6 @@ class Result:
     bound: int | None = None
     seconds: float = 0.0
     phases: Mapping[str, float] = field(default_factory=dict, repr=False)
-
-    def _repr_html_(self) -> str:
-        from petrisynth.report.notebook import result_html
-
-        return result_html(self)
 
 
 @dataclass(frozen=True)

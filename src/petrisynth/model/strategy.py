@@ -22,12 +22,6 @@ class Strategy:
     def __repr__(self) -> str:
         return f"<Strategy: {len(self.places)} places, {len(self.transitions)} transitions>"
 
-    def _repr_svg_(self) -> str | None:
-        from petrisynth.pictures.figure import strategy_figure
-        from petrisynth.pictures.inline import inline_svg
-
-        return inline_svg(strategy_figure(self))
-
     @property
     def places(self) -> dict[str, str]:
         """The id of each place, with the id of the game's place that it copies."""

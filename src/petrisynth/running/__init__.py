@@ -1,1 +1,1 @@
-"""Running engines under limits, on one game or on many."""
+"""One game: child processes, limits, and the race between engines."""

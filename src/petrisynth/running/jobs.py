@@ -11,9 +11,9 @@ from petrisynth.formats.reading import parse_document
 from petrisynth.formats.strategies import from_strategy
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result
-from petrisynth.running.portfolio import Listener, decide
-from petrisynth.running.records import Record, error_record, result_record
+from petrisynth.running.race import Listener, decide
 from petrisynth.running.settings import Settings
+from petrisynth.views.records import Record, error_record, result_record
 
 STRATEGY_SUFFIX = ".strategy.apt"
 REPORT_SUFFIX = ".report.html"
@@ -54,7 +54,7 @@ def outcome_of(job: Job, game: Game, result: Result) -> Outcome:
     if result.strategy and job.wants_strategy:
         files[STRATEGY_SUFFIX] = format_apt(from_strategy(result.strategy))
     if job.wants_report:
-        from petrisynth.report.page import render_report
+        from petrisynth.views.report.page import render_report
 
         files[REPORT_SUFFIX] = render_report(game, result)
     controllers = None

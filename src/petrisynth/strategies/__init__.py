@@ -1,1 +1,1 @@
-"""From a solver's answer to a strategy that a person can read."""
+"""What makes any winning strategy net small."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from petrisynth.formats.apt_reader import NUMBER
-from petrisynth.formats.document import Number, Options
+from petrisynth.formats.document import Number, Options, OptionSet
 from petrisynth.formats.identifiers import is_apt_identifier
 from petrisynth.formats.pnml.escaping import unescape
 from petrisynth.formats.pnml.labels import caption, label_text
@@ -24,18 +24,12 @@ _ENTRIES = {
 }
 
 
-class OptionSet:
-    """Options whose keys differ in more than letter case."""
-
-    def __init__(self) -> None:
-        self.options: Options = {}
-        self._spellings: dict[str, str] = {}
-
+class _Options(OptionSet):
     def add(self, key: str, value: str | None, element: Element) -> None:
         if not is_apt_identifier(key):
             key = re.sub(r"\W", "_", key)
-        if self.options.setdefault(self._spellings.setdefault(key.lower(), key), value) != value:
-            raise element.error(f"option '{key}' is given twice, with different values")
+        if complaint := self.clash(key, value):
+            raise element.error(complaint)
 
     def add_entry(self, entry: Element) -> None:
         for key in entry.attributes.keys() - {"key", "value", "number"}:
@@ -66,7 +60,7 @@ class Annotations:
         return next(map(stored_text, self.all(tag)), default)
 
     def flow_options(self) -> Options:
-        found = OptionSet()
+        found = _Options()
         for entry in self.all("flowoption"):
             found.add_entry(entry)
         return found.options
@@ -77,7 +71,7 @@ def stored_text(entry: Element) -> str:
 
 
 def read_annotations(owner: Element, labels: Iterable[Element]) -> Annotations:
-    found, entries = OptionSet(), []
+    found, entries = _Options(), []
     for key in owner.attributes:
         if key not in _NOT_OPTIONS:
             found.add(key, owner.get(key), owner)
@@ -114,7 +108,7 @@ def _is_ours(data: Element) -> bool:
     return tool.lower() == TOOL
 
 
-def _add_appearance(node: Element, identifier: str, found: OptionSet) -> None:
+def _add_appearance(node: Element, identifier: str, found: _Options) -> None:
     name = caption(node)
     if name and name != identifier:
         found.add_default("name", name)

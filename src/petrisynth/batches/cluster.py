@@ -1,0 +1,153 @@
+"""Runs many games on a Dask cluster. Games and their files travel in the messages."""
+
+import logging
+import pickle
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from petrisynth.batches.local import TICK_SECONDS, Outcomes, Runner, Watcher, survive
+from petrisynth.errors import InputError
+from petrisynth.model.phrases import counted, listing
+from petrisynth.running.child import Crash
+from petrisynth.running.jobs import Job, Outcome
+
+CONNECT_SECONDS = 10
+_PARTING_SECONDS = 2
+_CENSUS_SECONDS = 2
+# Enough to keep every thread busy, without holding a whole batch in memory.
+_GAMES_A_THREAD = 2
+
+
+@contextmanager
+def cluster_runner(address: str, warn: Callable[[str], None]) -> Iterator[Runner]:
+    """Leaving the context cancels whatever still runs."""
+    if not address.strip():
+        raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
+    client = _unconnected_client()
+    try:
+        _connect(client, address)
+        cluster = _Cluster(client, address)
+        if not cluster.check_workers():
+            warn(f"the scheduler at {address} has no workers yet; waiting for them")
+        yield cluster.run
+    finally:
+        # The scheduler drops the tasks of a client that has left, however it left.
+        with suppress(Exception):
+            client.close(timeout=_PARTING_SECONDS)
+
+
+def _unconnected_client() -> Any:
+    """Made in two steps: one whose constructor fails must be closed too, or it blocks the exit."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'petrisynth[cluster]'") from None
+    # Dask logs tracebacks for the failures that are put into words here.
+    for name in ("distributed", "distributed.client", "tornado"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    return object.__new__(distributed.Client)
+
+
+def _connect(client: Any, address: str) -> None:
+    try:
+        client.__init__(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+class _Cluster:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._release = version("petrisynth")
+
+    def check_workers(self) -> int:
+        """Returns their number."""
+        with self._connected():
+            answers = self._client.run(_portable_task(), self._release, None, on_error="return")
+        # Any other failure is that of a worker which is just leaving.
+        unfit = {name: why for name, why in answers.items() if isinstance(why, ImportError)}
+        if unfit:
+            raise self._unfit(listing(unfit, most=3), next(iter(unfit.values())))
+        return len(answers)
+
+    def run(self, jobs: Iterable[Job], watch: Watcher) -> Outcomes:
+        sent: dict[str, tuple[Job, Any]] = {}
+        arrived: SimpleQueue[Any] = SimpleQueue()
+        pending, next_census = iter(jobs), 0.0
+        threads: dict[str, int] = {}
+        while True:
+            if time.monotonic() >= next_census:
+                with self._connected():
+                    threads = self._client.nthreads()
+                next_census = time.monotonic() + _CENSUS_SECONDS
+            room = max(1, _GAMES_A_THREAD * sum(threads.values()))
+            while len(sent) < room and (job := next(pending, None)):
+                future = self._submit(job)
+                sent[future.key] = job, future
+                future.add_done_callback(arrived.put)
+            if not sent:
+                return
+            watch(f"on {counted(len(threads), 'worker')}" if threads else "waiting for workers")
+            try:
+                job, future = sent.pop(arrived.get(timeout=TICK_SECONDS).key)
+            except Empty:
+                continue
+            yield job, survive(job, self._collect(future))
+
+    def _submit(self, job: Job) -> Any:
+        key = f"petrisynth-{uuid.uuid4().hex}"
+        with self._connected():
+            return self._client.submit(_portable_task(), self._release, pickle.dumps(job), key=key)
+
+    def _collect(self, future: Any) -> Outcome | Crash:
+        from distributed import KilledWorker
+
+        with self._connected():
+            error = future.exception()
+            if error is None:
+                outcome: Outcome | Crash = pickle.loads(future.result())
+        future.release()
+        if isinstance(error, ImportError):
+            raise self._unfit("a worker that joined later", error)
+        if isinstance(error, KilledWorker):
+            return Crash("every Dask worker that took the game died")
+        return outcome if error is None else Crash(f"{error} ({type(error).__name__} on a worker)")
+
+    def _unfit(self, workers: str, cause: ImportError) -> InputError:
+        need = f"every worker of {self._address} needs petrisynth {self._release}"
+        return InputError(f"{need}; on {workers}: {cause}")
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        lost = InputError(f"lost the connection to the Dask scheduler at {self._address}")
+        if self._client.status != "running":
+            raise lost
+        try:
+            yield
+        except CancelledError:
+            raise InputError(f"the Dask scheduler at {self._address} dropped the batch") from None
+        except Exception as error:
+            if isinstance(error, OSError) or self._client.status != "running":
+                raise lost from None
+            raise
+
+
+def _portable_task() -> Callable[[str, bytes | None], bytes | None]:
+    """A nested function travels by value, so a machine without petrisynth can still unpack it."""
+
+    def solve_game(release: str, job: bytes | None) -> bytes | None:
+        from importlib.metadata import version
+
+        from petrisynth.batches.cluster_task import run_task
+
+        if (installed := version("petrisynth")) != release:
+            raise ImportError(f"it has {installed}")
+        return job and run_task(job)
+
+    return solve_game

@@ -1,0 +1,58 @@
+"""Where the files of each game go."""
+
+from pathlib import Path
+
+from petrisynth.batches.claims import Claims
+from petrisynth.batches.discovery import Entry
+from petrisynth.batches.request import Request
+from petrisynth.errors import InputError
+from petrisynth.formats.controllers import replace_controllers
+from petrisynth.formats.files import write_atomically
+from petrisynth.running.jobs import REPORT_SUFFIX, STRATEGY_SUFFIX, Outcome
+
+
+class Destinations:
+    def __init__(self, request: Request, entries: dict[str, Entry], is_batch: bool) -> None:
+        self._request, self._entries, self._is_batch = request, entries, is_batch
+        self._inputs = [*entries, *filter(None, [request.expect])]
+
+    def check(self) -> None:
+        """Refuse before the work starts what could not be written after it."""
+        request = self._request
+        if len(self._entries) > 1:
+            if request.strategy:
+                raise InputError("--strategy is for one game; use --out DIR for several")
+            if request.report and not request.out:
+                raise InputError("--report names one file; add --out DIR for a report a game")
+        if request.strategy and request.strategy.suffix.lower() == ".pnml":
+            raise InputError("--strategy writes APT; `petrisynth convert` turns that into PNML")
+        claims = Claims(self._inputs)
+        for path, owner in (request.results, "the results"), (request.csv, "the CSV table"):
+            if path:
+                claims.claim_file(path, owner)
+        for file in self._entries:
+            for ending, kind in (STRATEGY_SUFFIX, "strategy"), (REPORT_SUFFIX, "report"):
+                for path in self.paths(file, ending):
+                    claims.claim_file(path, f"the {kind} of {file}")
+        for file in self._entries:
+            if folder := self.controller_folder(file):
+                claims.claim_controllers(folder, f"the controllers of {file}")
+
+    def paths(self, file: str, ending: str) -> list[Path]:
+        request, relative = self._request, self._entries[file].relative
+        named = request.strategy if ending == STRATEGY_SUFFIX else request.report
+        paths = [named] if named and len(self._entries) == 1 else []
+        if request.out and (named or ending == STRATEGY_SUFFIX):
+            paths.append(request.out / relative.parent / (relative.stem + ending))
+        return paths
+
+    def controller_folder(self, file: str) -> Path | None:
+        folder, relative = self._request.controllers, self._entries[file].relative
+        return folder / relative.parent / relative.stem if folder and self._is_batch else folder
+
+    def write(self, file: str, outcome: Outcome) -> None:
+        for ending, content in outcome.files.items():
+            for path in self.paths(file, ending):
+                write_atomically(path, content)
+        if outcome.controllers and (folder := self.controller_folder(file)):
+            replace_controllers(folder, outcome.controllers, self._inputs)

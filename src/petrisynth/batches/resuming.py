@@ -1,0 +1,173 @@
+"""The rule by which a rerun skips a game, and what a run notes down for the next."""
+
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping
+from hashlib import sha256
+from pathlib import Path
+
+from petrisynth.batches.claims import is_controller_file
+from petrisynth.batches.destinations import Destinations
+from petrisynth.batches.request import Request
+from petrisynth.batches.results_file import ResultsFile, key_of
+from petrisynth.errors import InternalError
+from petrisynth.running.jobs import REPORT_SUFFIX, STRATEGY_SUFFIX, Job, Outcome, failed
+from petrisynth.running.settings import DEFAULT_TIMEOUT
+from petrisynth.views.records import ERROR, RESUMED, Record, is_decided
+
+_CONTROLLERS = "controllers"
+_BOOKKEEPING = ("sha256", "options", "limits", "warnings", "written", "replaces", "copy_of")
+
+
+class Ledger:
+    def __init__(
+        self,
+        results: ResultsFile,
+        request: Request,
+        destinations: Destinations,
+        files: Iterable[str],
+    ) -> None:
+        self._results, self._destinations = results, destinations
+        self._batch = {os.path.abspath(file) for file in files}
+        settings = request.settings
+        self._options = {
+            "engine": settings.engine,
+            "solver": settings.solver,
+            "max_bound": settings.max_bound,
+            "minimize": settings.minimize,
+            "env": sorted(set(request.patterns.env)),
+            "bad": sorted(set(request.patterns.bad)),
+        }
+        limits = {"timeout": settings.timeout, "memory": settings.memory}
+        # JSON has no infinity.
+        self._limits = {name: limit and min(limit, 1e18) for name, limit in limits.items()}
+
+    def key(self, job: Job) -> str:
+        return key_of(self._question(job))
+
+    def recall(self, job: Job) -> Outcome | None:
+        """The recorded outcome, unless the game has to be solved."""
+        earlier = self._earlier(job)
+        if not earlier or self._may_shrink(earlier) or not self._has_files(job.file, earlier):
+            return None
+        outcome = _as_outcome(earlier, job.file)
+        if self._is_other_game(earlier["file"], job.file):
+            line = {key: value for key, value in earlier.items() if key != "replaces"}
+            warnings = {"warnings": outcome.warnings} if outcome.warnings else {}
+            self._results.append(line | warnings | {"file": job.file, "copy_of": earlier["file"]})
+        return outcome
+
+    def reconcile(self, job: Job, outcome: Outcome) -> Outcome:
+        """The outcome that stands when a decided game was solved again: not a worse one."""
+        earlier, record = self._earlier(job), outcome.record
+        if not earlier or record.get("internal"):
+            return outcome
+        if is_decided(record) and record["verdict"] != earlier["verdict"]:
+            cause = f"{record['verdict']} now, but {earlier['verdict']} in {self._results.path}"
+            return failed(job.file, InternalError(cause))
+        if _places(record) > _places(earlier) and self._has_files(job.file, earlier):
+            return _as_outcome(earlier, job.file)
+        return outcome
+
+    def note(self, job: Job | None, outcome: Outcome) -> None:
+        """There is no job for a file that could not be read."""
+        earlier = job and self._earlier(job)
+        line: Record = outcome.record | self._question(job)
+        if line["verdict"] != ERROR:
+            line["limits"] = self._limits
+        written = _digests(outcome)
+        if earlier and line.pop(RESUMED, False):
+            written = earlier.get("written", {})
+        if outcome.warnings:
+            line["warnings"] = outcome.warnings
+        if written:
+            line["written"] = written
+        if earlier and is_decided(line) and _is_same_or_gone(earlier["file"], line["file"]):
+            line["replaces"] = earlier["file"]
+        self._results.append(line)
+
+    def _question(self, job: Job | None) -> Record:
+        return {"sha256": job and _digest(job.data), "options": self._options}
+
+    def _earlier(self, job: Job) -> Record | None:
+        """The game's own line, else one under a former name, else that of a copy."""
+        lines, path = self._results.decided(self.key(job)), os.path.abspath(job.file)
+        if job.file in lines:
+            return lines[job.file]
+
+        def distance(name: str) -> tuple[bool, bool]:
+            return os.path.abspath(name) != path, self._is_other_game(name, job.file)
+
+        return lines[min(lines, key=distance)] if lines else None
+
+    def _is_other_game(self, name: str, file: str) -> bool:
+        path = os.path.abspath(name)
+        return path in self._batch and path != os.path.abspath(file)
+
+    def _may_shrink(self, earlier: Record) -> bool:
+        """A search for the minimum that a limit cut short is worth another go under a wider one."""
+        if not self._options["minimize"] or earlier.get("strategy", {}).get("minimal", True):
+            return False
+        before = earlier.get("limits", {})
+        return any(
+            (self._limits[name] or unset) > (before.get(name) or unset)
+            for name, unset in (("timeout", DEFAULT_TIMEOUT), ("memory", math.inf))
+        )
+
+    def _has_files(self, file: str, earlier: Record) -> bool:
+        """A file that merely exists may stem from other content or other options."""
+        won = "strategy" in earlier
+        try:
+            found = [
+                (ending, _digest(_content(path)))
+                for ending in ((REPORT_SUFFIX, STRATEGY_SUFFIX) if won else (REPORT_SUFFIX,))
+                for path in self._destinations.paths(file, ending)
+            ]
+            if won and (folder := self._destinations.controller_folder(file)):
+                names = filter(is_controller_file, os.listdir(folder))
+                found.append(
+                    (_CONTROLLERS, _joint_digest({n: _content(folder / n) for n in names}))
+                )
+        except OSError:
+            return False
+        return all(earlier.get("written", {}).get(kind) == digest for kind, digest in found)
+
+
+def _as_outcome(line: Record, file: str) -> Outcome:
+    record = {key: value for key, value in line.items() if key not in _BOOKKEEPING}
+    former = f"{line['file']}:"
+    warnings = tuple(
+        f"{file}:{warning.removeprefix(former)}" if warning.startswith(former) else warning
+        for warning in line.get("warnings", ())
+    )
+    return Outcome(record | {"file": file, RESUMED: True}, warnings)
+
+
+def _is_same_or_gone(name: str, file: str) -> bool:
+    return not os.path.exists(name) or os.path.realpath(name) == os.path.realpath(file)
+
+
+def _places(record: Record) -> float:
+    return float(record.get("strategy", {}).get("places", 0)) if is_decided(record) else math.inf
+
+
+def _content(path: Path) -> bytes:
+    # Reading from a pipe or a device could block.
+    return path.read_bytes() if path.is_file() else b""
+
+
+def _digests(outcome: Outcome) -> dict[str, str]:
+    digests = {ending: _digest(content) for ending, content in outcome.files.items()}
+    if outcome.controllers:
+        digests[_CONTROLLERS] = _joint_digest(outcome.controllers)
+    return digests
+
+
+def _joint_digest(files: Mapping[str, str | bytes]) -> str:
+    return _digest(json.dumps(sorted((name, _digest(data)) for name, data in files.items())))
+
+
+def _digest(content: str | bytes) -> str:
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    return sha256(data).hexdigest()

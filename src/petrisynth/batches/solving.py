@@ -1,0 +1,188 @@
+"""Takes each game from its file to its outputs."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from functools import partial
+from typing import TYPE_CHECKING
+
+from petrisynth.batches.destinations import Destinations
+from petrisynth.batches.discovery import find_games
+from petrisynth.batches.expectations import Expectations
+from petrisynth.batches.local import Runner, run_locally
+from petrisynth.batches.request import Request
+from petrisynth.errors import InputError, InternalError
+from petrisynth.formats.files import write_atomically
+from petrisynth.model.game import Game
+from petrisynth.model.phrases import counted
+from petrisynth.model.result import Result, Verdict
+from petrisynth.running.jobs import Job, Outcome, failed, outcome_of, solve_job
+from petrisynth.views.batch_table import BatchView
+from petrisynth.views.records import ERROR, RESUMED, Record
+from petrisynth.views.terminal import Exit, complain, say, say_json, status, worst
+from petrisynth.views.words import describe, describe_controllers
+
+if TYPE_CHECKING:
+    from petrisynth.batches.resuming import Ledger
+
+
+_QUIET_SECONDS = 0.5
+
+_Solved = tuple[Game, Result]
+
+
+def solve_paths(request: Request) -> Exit:
+    return _Run(request).run()
+
+
+class _Run:
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.entries = {entry.file: entry for entry in find_games(request.paths)}
+        self.is_batch = len(request.paths) > 1 or os.path.isdir(request.paths[0])
+        self.destinations = Destinations(request, self.entries, self.is_batch)
+        self.expectations = Expectations(request.expect) if request.expect else None
+        self.view = BatchView(self.entries)
+        self.ledger: Ledger | None = None
+        self.records: dict[str, Record] = {}
+        self.statuses: list[Exit] = []
+
+    def run(self) -> Exit:
+        request = self.request
+        self.destinations.check()
+        if request.report and len(self.entries) > 1:
+            complain("warning", f"the reports go below {request.out}, not to {request.report}")
+        with ExitStack() as stack:
+            self.ledger = self.open_ledger(stack)
+            if request.scheduler is not None:
+                from petrisynth.batches.cluster import cluster_runner
+
+                cluster = cluster_runner(request.scheduler, partial(complain, "warning"))
+                self.solve_with(stack.enter_context(cluster))
+            elif self.is_batch:
+                self.solve_with(partial(run_locally, request.jobs))
+            else:
+                for job in self.open_jobs(copies=[]):
+                    self.solve_here(job)
+        if request.csv:
+            from petrisynth.views.csv_export import format_csv
+
+            table = format_csv(self.records[file] for file in self.entries)
+            self.try_writing(partial(write_atomically, request.csv, table))
+        if self.expectations:
+            unlisted = [f for f, e in self.entries.items() if not self.expectations.lists(e)]
+            if unlisted:
+                games = counted(len(unlisted), "game")
+                complain("warning", f"{request.expect} has no row for {games}: {unlisted[0]}")
+        return worst(self.statuses)
+
+    def open_ledger(self, stack: ExitStack) -> "Ledger | None":
+        if not self.request.results:
+            return None
+        from petrisynth.batches.results_file import ResultsFile
+        from petrisynth.batches.resuming import Ledger
+
+        results = stack.enter_context(closing(ResultsFile(self.request.results)))
+        complain("warning", *results.warnings)
+        return Ledger(results, self.request, self.destinations, self.entries)
+
+    def open_jobs(self, copies: list[Job]) -> Iterator[Job]:
+        """The games to solve. One that may get its answer from another is put among `copies`."""
+        started: set[str] = set()
+        for file in self.entries:
+            try:
+                job = self.request.job(file)
+            except InputError as error:
+                self.accept(None, failed(file, error))
+                continue
+            if not self.ledger:
+                yield job
+            elif self.resume(job):
+                continue
+            elif (key := self.ledger.key(job)) in started:
+                copies.append(job)
+            else:
+                started.add(key)
+                yield job
+
+    def resume(self, job: Job) -> bool:
+        outcome = self.ledger.recall(job) if self.ledger else None
+        if outcome:
+            self.announce(outcome)
+        return outcome is not None
+
+    def solve_here(self, job: Job) -> None:
+        try:
+            game, result = solve_job(job, _show_engines)
+            outcome = outcome_of(job, game, result)
+        except (InputError, InternalError) as error:
+            self.accept(job, failed(job.file, error))
+            return
+        self.accept(job, outcome, (game, result))
+
+    def solve_with(self, runner: Runner) -> None:
+        has_table = self.is_batch and not self.request.as_json
+        if has_table:
+            say(self.view.header())
+        copies: list[Job] = []
+        try:
+            for jobs in self.open_jobs(copies), (job for job in copies if not self.resume(job)):
+                with closing(runner(jobs, self.view.show_progress)) as outcomes:
+                    for job, outcome in outcomes:
+                        self.accept(job, outcome)
+        except (KeyboardInterrupt, InputError):
+            complain("stopped", self.view.summary())
+            raise
+        if has_table:
+            say("", self.view.summary())
+
+    def accept(self, job: Job | None, outcome: Outcome, solved: _Solved | None = None) -> None:
+        if self.ledger and job:
+            outcome = self.ledger.reconcile(job, outcome)
+        # The files come first, so that a kill leaves no result without them.
+        self.try_writing(partial(self.destinations.write, outcome.record["file"], outcome))
+        if self.ledger:
+            self.ledger.note(job, outcome)
+        self.announce(outcome, solved)
+
+    def try_writing(self, write: Callable[[], None]) -> None:
+        try:
+            write()
+        except InputError as error:
+            complain("error", str(error))
+            self.statuses.append(Exit.BAD_INPUT)
+
+    def announce(self, outcome: Outcome, solved: _Solved | None = None) -> None:
+        record = outcome.record
+        entry, verdict = self.entries[record["file"]], record["verdict"]
+        complain("warning", *outcome.warnings)
+        self.statuses.append(_status(record))
+        if self.expectations and (expected := self.expectations.contradicted(entry, verdict)):
+            record = {**record, "expected": expected}
+            self.statuses.append(Exit.LOSES)
+            complain("error", f"{entry.file} is {verdict}, but {expected} was expected")
+        self.records[entry.file] = record
+        self.view.count(record)
+        if verdict == ERROR and (self.request.as_json or not self.is_batch):
+            complain("error", record["reason"])
+        if self.request.as_json:
+            say_json(record)
+        elif self.is_batch:
+            say(self.view.row(record))
+        elif verdict != ERROR:
+            say(*describe(record, None if RESUMED in record else solved))
+            if outcome.controllers:
+                say(*describe_controllers(outcome.controllers, str(self.request.controllers)))
+        if self.is_batch:
+            self.view.show_progress()
+
+
+def _show_engines(engines: dict[str, str], seconds: float) -> None:
+    if seconds >= _QUIET_SECONDS:
+        status("  |  ".join([f"{seconds:.1f} s", *(f"{e}: {s}" for e, s in engines.items())]))
+
+
+def _status(record: Record) -> Exit:
+    if record["verdict"] == ERROR:
+        return Exit.INTERNAL if record.get("internal") else Exit.BAD_INPUT
+    return Exit.UNKNOWN if record["verdict"] == Verdict.UNKNOWN else Exit.OK

@@ -1,1 +1,0 @@
-"""The game over decision sets, as clauses."""

@@ -1,0 +1,130 @@
+"""One play as a causal net, in which every order of it can be seen."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from petrisynth.model import phrases
+from petrisynth.model.game import Game
+from petrisynth.model.net import Multiset, weights
+from petrisynth.model.result import Violation
+
+
+@dataclass(eq=False, slots=True)
+class Token:
+    place: int
+    producer: "Event | None"
+    consumer: "Event | None" = None
+    commitment: frozenset[int] | None = None
+    """None until it has committed. The environment's tokens never do."""
+
+
+@dataclass(eq=False, slots=True)
+class Event:
+    transition: int
+    number: int
+    preset: list[Token]
+    past: int
+    """Itself and the events before it, as a set of bits."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Concurrent tokens that lose together, with the transitions that each must allow for it."""
+
+    tokens: dict[Token, tuple[int, ...]]
+    violation: Violation
+    detail: str
+    rivals: tuple[int, ...] = ()
+
+
+class CausalNet:
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        self.tokens: list[Token] = []
+        self.events: list[Event] = []
+        self._on_place: dict[int, list[Token]] = {}
+        self.initial = self._produce(game.net.initial, None)
+
+    def fire(self, transition: int, preset: list[Token]) -> list[Token]:
+        """Add an event. Returns its tokens, in the order of the transition's postset."""
+        number = len(self.events)
+        self.events.append(Event(transition, number, preset, self.past(preset) | 1 << number))
+        for token in preset:
+            token.consumer = self.events[number]
+        return self._produce(self.game.net.postsets[transition], self.events[number])
+
+    def _produce(self, places: Multiset, event: Event | None) -> list[Token]:
+        tokens = [Token(place, event) for place in places]
+        self.tokens += tokens
+        for token in tokens:
+            self._on_place.setdefault(token.place, []).append(token)
+        return tokens
+
+    def past(self, tokens: Iterable[Token]) -> int:
+        past = 0
+        for token in tokens:
+            past |= token.producer.past if token.producer else 0
+        return past
+
+    def causes(self, tokens: Iterable[Token]) -> list[Event]:
+        past = self.past(tokens)
+        return [event for event in self.events if past >> event.number & 1]
+
+    def concurrent(self, tokens: Iterable[Token]) -> bool:
+        """In a causal net, tokens are marked together unless their past consumes one of them."""
+        tokens = list(tokens)
+        past = self.past(tokens)
+        return not any(token.consumer and past >> token.consumer.number & 1 for token in tokens)
+
+    def cosets(self, places: Multiset, allowing: int | None = None) -> Iterator[tuple[Token, ...]]:
+        """The sets of concurrent tokens on `places` whose system tokens allow a transition."""
+        demands = []
+        for place, count in weights(places):
+            pool = self._on_place.get(place, [])
+            if allowing is not None and place not in self.game.environment:
+                pool = [token for token in pool if allowing in (token.commitment or ())]
+            if not pool:
+                return
+            demands.append((pool, count))
+        stack: list[tuple[int, tuple[Token, ...]]] = [(0, ())]
+        while stack:
+            met, chosen = stack.pop()
+            if met == len(demands):
+                yield chosen
+                continue
+            larger = [(*chosen, *more) for more in combinations(*demands[met])]
+            stack += ((met + 1, tokens) for tokens in reversed(larger) if self.concurrent(tokens))
+
+    def faults(self) -> Iterator[Fault]:
+        """The bad markings, and the races against its events, in any order of the play."""
+        game = self.game
+        for bad in game.bad_markings:
+            for tokens in self.cosets(bad):
+                detail = phrases.bad_marking(game, bad)
+                yield Fault(dict.fromkeys(tokens, ()), Violation.BAD_MARKING, detail)
+        for transition in sorted({t for token in self.tokens for t in token.commitment or ()}):
+            for instance in self.cosets(game.net.presets[transition], allowing=transition):
+                if fault := self._race_against(transition, instance):
+                    yield fault
+
+    def _race_against(self, transition: int, instance: tuple[Token, ...]) -> Fault | None:
+        for shared in instance:
+            rival = shared.consumer
+            if rival is None or shared.place in self.game.environment:
+                continue
+            same = rival.transition == transition and set(rival.preset) == set(instance)
+            if not same and self.concurrent([*instance, *rival.preset]):
+                return self.race(shared, (rival.transition, rival.preset), (transition, instance))
+        return None
+
+    def race(self, shared: Token, *instances: tuple[int, Iterable[Token]]) -> Fault:
+        needed: dict[Token, set[int]] = {}
+        for transition, tokens in instances:
+            for token in tokens:
+                system = token.place not in self.game.environment
+                needed.setdefault(token, set()).update([transition] if system else [])
+        first, second = (transition for transition, _ in instances)
+        detail = phrases.race(self.game, first, second, shared.place)
+        allowing = {token: tuple(sorted(transitions)) for token, transitions in needed.items()}
+        return Fault(allowing, Violation.NONDETERMINISM, detail, (first, second))

@@ -1,0 +1,1 @@
+"""The reduction to a game over decision sets, for one environment player: `bounded` and `exact`."""

@@ -1,0 +1,119 @@
+"""One segment with a symbolic start, which answers "has Player 0 a move from here?"."""
+
+from collections.abc import Iterable
+
+from petrisynth.engines.decision_sets.board import Board
+from petrisynth.engines.decision_sets.conditions import require_winning
+from petrisynth.engines.decision_sets.cubes import Cube
+from petrisynth.engines.decision_sets.decision_set import (
+    EXCUSED,
+    LOOPING,
+    THREAT,
+    DecisionSet,
+    Edge,
+    Feature,
+    Symbolic,
+    allows,
+    fresh,
+    occupied,
+    threatened,
+)
+from petrisynth.engines.decision_sets.segment import Run, Segment
+from petrisynth.engines.decision_sets.threats import Lemma, Threats
+from petrisynth.logic.formula import FALSE, TRUE, Formula
+
+
+class Arena:
+    def __init__(self, formula: Formula, board: Board, threats: Threats) -> None:
+        self.formula, self.board, self.threats = formula, board, threats
+        self.segment = Segment(formula, board, self._any_start(), TRUE)
+        require_winning(self.segment)
+        self.knowledge = formula.variable()
+        """The assumption that the environment may play every edge."""
+        self.playable: dict[Edge, int] = {}
+        """For one edge, the assumption under which the lost states behind it are forbidden."""
+        self.inputs = dict(sorted(self.segment.start.items()))
+        """The features of the start other than threats."""
+        self._lemmas: set[Lemma] = set()
+        self._successors: dict[Edge, Symbolic] = {}
+        self.learn_threats()
+
+    def _any_start(self) -> Symbolic:
+        formula, board = self.formula, self.board
+        game, net = board.game, board.net
+        possible = net.closure(net.initial, game.fatal_transitions)
+        shared = {t for t in possible if len(net.presets[t]) > 1}
+        start: Symbolic = {}
+        for place in sorted({*net.initial, *(p for t in possible for p in net.postsets[t])}):
+            for slot in board.slots[place]:
+                here = start[occupied(slot)] = formula.variable()
+                if place in game.environment:
+                    continue
+                new = start[fresh(slot)] = formula.variable()
+                formula.add(-new, here)
+                for transition in shared.intersection(net.consumers[place]):
+                    allowed = start[allows(slot, transition)] = formula.variable()
+                    formula.add(-allowed, here)
+                    formula.add(-allowed, -new)
+        if board.recurrent:
+            start[EXCUSED], start[LOOPING] = formula.variable(), formula.variable()
+        return start
+
+    def learn_threats(self) -> None:
+        segment = self.segment
+        for threat in range(len(self.threats.numbers)):
+            if threatened(threat) not in segment.start:
+                segment.start[threatened(threat)] = self.formula.variable()
+        self.threats.teach(segment, self._lemmas)
+        self._successors.clear()
+        self._threats = {f: x for f, x in segment.start.items() if f[0] == THREAT}
+        sides = *segment.rest.items(), *segment.retired.items()
+        self._unpromising = [-literal for feature, literal in sides if feature[0] == THREAT]
+        self.features: dict[int, Feature] = {x: feature for feature, x in segment.start.items()}
+
+    def describe(self, state: DecisionSet) -> list[int]:
+        """Assumptions that make `state` the start. Threats only hurt, so absent ones are free."""
+        literals = [x if feature in state else -x for feature, x in self.inputs.items()]
+        return literals + [x for feature, x in self._threats.items() if feature in state]
+
+    def cube(self, literals: Iterable[int]) -> Cube:
+        signed = [(literal > 0, self.features[abs(literal)]) for literal in literals]
+        return Cube.of((f for sign, f in signed if sign), (f for sign, f in signed if not sign))
+
+    def successor(self, edge: Edge) -> Symbolic:
+        if edge not in self._successors:
+            self._successors[edge] = self.threats.symbolic_successor(self.segment, edge)
+        return self._successors[edge]
+
+    def unless_taken(self, edge: Edge) -> list[int]:
+        """The start of a clause that binds only if play can go along `edge`."""
+        if edge not in self.playable:
+            self.playable[edge] = self.formula.variable()
+            self.formula.add(-self.knowledge, self.playable[edge])
+        return [-self.playable[edge], *(-literal for literal in self.segment.guard(edge))]
+
+    def forbid(self, cube: Cube, edge: Edge, when: int = TRUE) -> None:
+        """Player 0 leaves no way along `edge` into `cube`."""
+        self.formula.add(-when, *self.unless_taken(edge), *self.outside(cube, edge))
+
+    def outside(self, cube: Cube, edge: Edge) -> list[int]:
+        """A disjunction that says the edge does not lead into the cube."""
+        after = self.successor(edge)
+        lacking = [-after.get(feature, FALSE) for feature in cube.present]
+        return lacking + [after.get(feature, FALSE) for feature in cube.absent]
+
+    def move(self, state: DecisionSet, rules: list[int]) -> Run | list[int]:
+        """A segment from `state`; or, if there is none, the part of its description to blame."""
+        segment, literals = self.segment, self.describe(state)
+        # Wishes only steer the choice. In an endless game a hasty firing is costly to refute.
+        wishes = [
+            [] if self.board.game.terminates else segment.unhurried,
+            [] if LOOPING in state else [-segment.continues],
+            self._unpromising,
+            segment.purposeful,
+            [-segment.overflows],
+        ]
+        if self.formula.solve_wishing([*rules, *literals], wishes):
+            return segment.run(self.formula.model())
+        core = self.formula.core()
+        return [literal for literal in literals if literal in core]

@@ -1,0 +1,139 @@
+"""Plays a lost position to its end, with a system that does the best it can."""
+
+from collections import deque
+from dataclasses import dataclass
+from itertools import combinations
+
+from petrisynth.engines.accounts import Account, of_fault, of_standstill
+from petrisynth.engines.causal_net import Fault
+from petrisynth.engines.decision_sets import conditions
+from petrisynth.engines.decision_sets.board import Board, NoRoomError
+from petrisynth.engines.decision_sets.decision_set import (
+    CONTINUE,
+    EXCUSED,
+    LOOPING,
+    RETIRE,
+    THREAT,
+    DecisionSet,
+    Edge,
+    Firing,
+)
+from petrisynth.engines.decision_sets.history import History
+from petrisynth.engines.decision_sets.plan import Node
+from petrisynth.engines.decision_sets.segment import Run, Segment
+from petrisynth.engines.decision_sets.threats import Threats
+from petrisynth.logic.backend import open_backend
+from petrisynth.logic.formula import TRUE, Formula
+from petrisynth.model import phrases
+from petrisynth.model.result import Violation
+
+_MOST_SEGMENTS = 200
+_CONFLICTS = 1_000
+_LOOP_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Line:
+    """Runs from the initial decision set on, each with the edge taken after it."""
+
+    state: DecisionSet
+    """Where it has got to."""
+    steps: tuple[tuple[DecisionSet, Run, Edge], ...] = ()
+
+    def then(self, board: Board, threats: Threats, run: Run, edge: Edge) -> "Line":
+        return Line(threats.successor(board, run, edge), (*self.steps, (self.state, run, edge)))
+
+
+class BestEffort:
+    def __init__(self, board: Board, solver: str) -> None:
+        self.board, self.solver = board, solver
+        self._runs: dict[DecisionSet, Run] = {}
+
+    def finish(self, line: Line) -> Account | None:
+        """Go on from a lost position until a violation shows, if it does soon enough."""
+        pending, seen = deque([line]), set()
+        for _ in range(_MOST_SEGMENTS):
+            if not pending:
+                break
+            # Where every play ends, any one will do; elsewhere the nearest end is wanted.
+            line = pending.pop() if self.board.game.terminates else pending.popleft()
+            run = self._run(line.state)
+            try:
+                moves = list(self.board.moves(run.rest))
+            except NoRoomError as full:
+                self.board = self.board.widened(full.places)
+                pending.append(line)
+                continue
+            if account := _ending(self._history(line, run), moves):
+                return account
+            for edge in [*moves, CONTINUE] if run.continues else moves:
+                longer = line.then(self.board, Threats(), run, edge)
+                if (longer.state, edge) not in seen:
+                    seen.add((longer.state, edge))
+                    pending.append(longer)
+        return None
+
+    def _history(self, line: Line, last: Run) -> History:
+        node = Node(line.state, last)
+        for start, run, edge in reversed(line.steps):
+            node = Node(start, run, {edge: node})
+            if run.retired and edge != RETIRE:
+                node.children[RETIRE] = self._loop(run.retired, _LOOP_ROUNDS)
+        moves = [edge for _, _, edge in line.steps if edge not in (CONTINUE, RETIRE)]
+        return History(self.board, node, moves, rounds=1)
+
+    def _loop(self, start: DecisionSet, rounds: int) -> Node:
+        node = Node(start, self._run(start))
+        if node.run.continues and rounds > 1:
+            node.children[CONTINUE] = self._loop(node.run.rest, rounds - 1)
+        return node
+
+    def _run(self, state: DecisionSet) -> Run:
+        while state not in self._runs:
+            run = self._best_segment(state)
+            if run.full_places:
+                self.board = self.board.widened(run.full_places)
+            else:
+                self._runs[state] = run
+        return self._runs[state]
+
+    def _best_segment(self, state: DecisionSet) -> Run:
+        """The winning conditions become wishes. Standing still is the last resort."""
+        formula = Formula(open_backend(self.solver))
+        start = {f: TRUE for f in sorted(state) if f != LOOPING and f[0] != THREAT}
+        segment = Segment(formula, self.board, start, TRUE)
+        formula.add(-segment.retiring)
+        safe, deterministic = formula.variable(), formula.variable()
+        conditions.safety(segment, safe)
+        conditions.determinism(segment, deterministic)
+        alive, game = conditions.liveliness(segment), self.board.game
+        moving: list[int] = []
+        sparing: list[int] = []
+        for transition, covered in conditions.enabling(segment).items():
+            wishes = sparing if transition in game.fatal_transitions else moving
+            wishes.append(-formula.all_of([-alive, *covered]))
+        ending_turn = [-segment.continues, -segment.overflows]
+        priorities = [segment.purposeful, ending_turn, sparing, [safe], [deterministic], moving]
+        formula.solve_wishing([], priorities, _CONFLICTS)
+        return segment.run(formula.model())
+
+
+def _ending(history: History, moves: list[Firing]) -> Account | None:
+    """The violation, if there is one yet. `moves` are the environment's after the last stage."""
+    game, end, run = history.game, history.last.end, history.last.node.run
+    for token in history.tokens:
+        if token.place in game.bad_places:
+            detail = phrases.bad_place(game, token.place)
+            return of_fault(history, Fault({token: ()}, Violation.BAD_PLACE, detail))
+    for fault in history.faults():
+        return of_fault(history, fault)
+    instances = [(move.transition, [end[slot] for slot in move.takes]) for move in moves]
+    for t, tokens in instances:
+        if t in game.fatal_transitions:
+            fault = Fault(dict.fromkeys(tokens, ()), Violation.BAD_PLACE, phrases.entering(game, t))
+            return of_fault(history, fault, t)
+    for first, second in combinations(instances, 2):
+        for shared in first[1]:
+            if shared in second[1] and shared.place not in game.environment:
+                return of_fault(history, history.race(shared, first, second))
+    return None if moves or run.continues or EXCUSED in run.rest else of_standstill(history)

@@ -1,0 +1,153 @@
+"""A game with a number of slots on each place, and the environment's moves on it."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import combinations, product
+
+from petrisynth.engines.decision_sets.decision_set import (
+    ALLOWS,
+    NO_SLOT,
+    DecisionSet,
+    Feature,
+    Firing,
+    concerns_token,
+    fresh,
+    occupied,
+    occupied_slots,
+)
+from petrisynth.model.game import Game
+from petrisynth.model.net import Multiset, Weights, weights
+
+
+class NoRoomError(Exception):
+    """Tokens need more slots on these places. That is no loss, only too small a board."""
+
+    def __init__(self, places: Iterable[int]) -> None:
+        self.places = set(places)
+        self.sequence: list[int] = []
+        """A firing sequence that fills them, once somebody knows one."""
+
+
+class Board:
+    """Slot i of place p has the number p + i * (number of places), whatever the capacities."""
+
+    def __init__(self, game: Game, capacities: list[int] | None = None) -> None:
+        self.game, self.net = game, game.net
+        self._size = len(game.places)
+        self.capacities = capacities or self._least_capacities()
+        self.slots = [
+            range(place, place + capacity * self._size, self._size)
+            for place, capacity in enumerate(self.capacities)
+        ]
+        self._live: dict[frozenset[int], set[int]] = {}
+
+    def _least_capacities(self) -> list[int]:
+        game, net = self.game, self.net
+        most = [1] * self._size
+        for arcs in (weights(net.initial), *net.outputs):
+            for place, count in arcs:
+                most[place] = max(most[place], count)
+        # Nothing depends on the tokens of any other place, so those need no slots.
+        relevant = game.environment.union(p for bad in self.forbidden for p, _ in bad)
+        return [n if net.consumers[p] or p in relevant else 0 for p, n in enumerate(most)]
+
+    def widened(self, places: Iterable[int]) -> "Board":
+        capacities = self.capacities.copy()
+        for place in places:
+            capacities[place] += 1 + capacities[place] // 3
+        return Board(self.game, capacities)
+
+    def place(self, slot: int) -> int:
+        return slot % self._size
+
+    @cached_property
+    def forbidden(self) -> list[Weights]:
+        """The bad markings. Bad places are entered by fatal transitions, unless marked at first."""
+        marked = sorted(self.game.bad_places.intersection(self.net.initial))
+        return [*map(weights, self.game.bad_markings), *(((place, 1),) for place in marked)]
+
+    @cached_property
+    def recurrent(self) -> frozenset[int]:
+        """The system transitions that might fire for ever without the environment.
+
+        One that makes environment tokens would overflow their slots sooner or later, and need
+        not be counted.
+        """
+        game = self.game
+        excluded = game.environment_transitions | game.fatal_transitions
+        return self.net.self_feeding(
+            t
+            for t, postset in enumerate(self.net.postsets)
+            if t not in excluded and game.environment.isdisjoint(postset)
+        )
+
+    @cached_property
+    def opening(self) -> Firing:
+        """The initial marking, as a firing out of nothing."""
+        return Firing(-1, (), self._free_slots(self.net.initial, set()))
+
+    @property
+    def initial(self) -> DecisionSet:
+        return frozenset(self.arrivals(self.opening))
+
+    def arrivals(self, firing: Firing) -> Iterator[Feature]:
+        """The features of the tokens that a firing produces."""
+        for slot in firing.puts:
+            if slot != NO_SLOT:
+                yield occupied(slot)
+                if self.place(slot) not in self.game.environment:
+                    yield fresh(slot)
+
+    def moves(self, mcut: DecisionSet) -> Iterator[Firing]:
+        """The firable instances in which the environment takes part."""
+        game, slots = self.game, occupied_slots(mcut)
+        willing: dict[tuple[int, int], list[int]] = {}
+        for kind, slot, transition in mcut:
+            if kind == ALLOWS:
+                willing.setdefault((self.place(slot), transition), []).append(slot)
+        candidates = set()
+        for slot in slots:
+            if (place := self.place(slot)) in game.environment:
+                for transition in self.net.consumers[place]:
+                    willing.setdefault((place, transition), []).append(slot)
+                    candidates.add(transition)
+        for transition in sorted(candidates):
+            arcs = self.net.inputs[transition]
+            if all((place, transition) in willing for place, _ in arcs):
+                choices = (combinations(sorted(willing[p, transition]), n) for p, n in arcs)
+                for choice in product(*choices):
+                    takes = sum(choice, ())
+                    staying = set(slots).difference(takes)
+                    puts = self._free_slots(self.net.postsets[transition], staying)
+                    yield Firing(transition, takes, puts)
+
+    def first_instance(self, transition: int) -> Firing | None:
+        """The transition between the first slots of its places, if they have enough."""
+        try:
+            arcs = self.net.presets[transition], self.net.postsets[transition]
+            return Firing(
+                transition, self._free_slots(arcs[0], set()), self._free_slots(arcs[1], set())
+            )
+        except NoRoomError:
+            return None
+
+    def _free_slots(self, places: Multiset, taken: set[int]) -> tuple[int, ...]:
+        puts: list[int] = []
+        for place, count in weights(places):
+            slots = self.slots[place]
+            free = [s for s in slots if s not in taken] if slots else [NO_SLOT] * count
+            if len(free) < count:
+                raise NoRoomError([place])
+            puts += free[:count]
+        return tuple(puts)
+
+    def live_part(self, state: DecisionSet) -> DecisionSet:
+        """The decision set without the system tokens that can no longer matter."""
+        marked = frozenset(map(self.place, occupied_slots(state)))
+        dead = self._live.get(marked)
+        if dead is None:
+            live = self.game.live_places(marked) | self.game.environment
+            dead = self._live[marked] = {s for p in marked - live for s in self.slots[p]}
+        if not dead:
+            return state
+        return frozenset(f for f in state if f[1] not in dead or not concerns_token(f))

@@ -1,0 +1,160 @@
+"""The bounded engine: grows a tree of segments on one solver until it closes or has no model."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+from petrisynth.engines.decision_sets.board import Board
+from petrisynth.engines.decision_sets.certification import certify_plan
+from petrisynth.engines.decision_sets.decision_set import CONTINUE, DecisionSet, Edge
+from petrisynth.engines.decision_sets.moves import (
+    fired,
+    on_growing_boards,
+    successors,
+)
+from petrisynth.engines.decision_sets.plan import Node
+from petrisynth.engines.decision_sets.threats import Threats
+from petrisynth.engines.decision_sets.tree import Branch, Tree
+from petrisynth.engines.task import Task
+from petrisynth.logic.formula import Formula, Model
+from petrisynth.model.result import Result, Verdict
+
+# Proving that a bound is too small can be far harder than raising it.
+_CONFLICTS_PER_BOUND = 1_000
+
+
+def solve(task: Task) -> Result:
+    def search(board: Board, threats: Threats) -> Result:
+        engine = BoundedSearch(task, board, threats, task.formula())
+        result = engine.search()
+        if result.verdict != Verdict.UNREALIZABLE:
+            return result
+        with task.progress.phase("explain"):
+            from petrisynth.engines.decision_sets.lines import tree_lines, with_plays
+
+            return with_plays(result, board, task.solver, tree_lines(engine.tree))
+
+    return on_growing_boards(task, search)
+
+
+@dataclass
+class Reading:
+    """The plan that one model describes, and the edges along which it leaves the tree."""
+
+    nodes: dict[Branch, Node] = field(default_factory=dict)
+    starts: dict[Branch, DecisionSet] = field(default_factory=dict)
+    owners: dict[DecisionSet, Branch] = field(default_factory=dict)
+    """The first branch that answers each live decision set."""
+    loose: list[tuple[Branch, Edge, DecisionSet]] = field(default_factory=list)
+    stalling: list[tuple[Branch, Branch]] = field(default_factory=list)
+
+
+class BoundedSearch:
+    def __init__(self, task: Task, board: Board, threats: Threats, formula: Formula) -> None:
+        self.task, self.board, self.threats, self.formula = task, board, threats, formula
+        self.tree = Tree(self.formula, board, threats)
+        self._tried: set[DecisionSet] = set()
+
+    @property
+    def size(self) -> int:
+        return len(self.tree.branches)
+
+    @property
+    def at_limit(self) -> bool:
+        return self.task.max_bound is not None and self.size >= self.task.max_bound
+
+    def search(self) -> Result:
+        while True:
+            self.task.progress.report(f"bound {self.size:,}")
+            if not self._solve():
+                return Result(Verdict.UNREALIZABLE, bound=self.size)
+            reading = self.read(self.formula.model())
+            complete, changed = self._extend(reading)
+            if complete:
+                plan = reading.nodes[self.tree.root]
+                if strategy := certify_plan(self.task, self.board, self.threats, plan):
+                    return Result(Verdict.REALIZABLE, strategy=strategy, bound=self.size)
+                self.tree.learn_threats()
+            elif not changed:
+                reason = f"no strategy found within the bound of {self.size}"
+                return Result(Verdict.UNKNOWN, reason=reason, bound=self.size)
+
+    def _solve(self) -> bool:
+        """Find a model, within the bound if that is easy. False means that no strategy exists."""
+        formula, tree = self.formula, self.tree
+        rules, bound = tree.rules(), tree.bound()
+        answer = formula.solve(rules + bound, None if self.at_limit else _CONFLICTS_PER_BOUND)
+        if answer is False and formula.core().isdisjoint(bound):
+            return False
+        if answer or formula.solve([*rules, tree.roomy]):
+            return True
+        return tree.roomy in formula.core() and bool(formula.solve(rules))
+
+    def read(self, model: Model) -> Reading:
+        """Walk the model from the root. Equal live decision sets share their first branch."""
+        board, root, reading = self.board, self.tree.root, Reading()
+        reading.starts[root] = board.initial
+        reading.owners[board.live_part(board.initial)] = root
+        edges: list[tuple[Branch, Edge, Branch]] = []
+        pending = [root]
+        for branch in pending:
+            run = branch.segment.run(model)
+            reading.nodes[branch] = Node(board.live_part(reading.starts[branch]), run)
+            sequence = partial(_sequence, reading, branch)
+            for edge, state in successors(board, self.threats, run, sequence).items():
+                child = branch.children.get(edge)
+                if run.mid_turn:
+                    if earlier := _same_start_in_turn(reading, branch, state):
+                        reading.stalling.append((branch, earlier))
+                        continue
+                elif child and reading.owners.setdefault(board.live_part(state), child) != child:
+                    child = None
+                if child and child.segment.active in model:
+                    reading.starts[child] = state
+                    pending.append(child)
+                    edges.append((branch, edge, child))
+                else:
+                    reading.loose.append((branch, edge, state))
+        for branch, edge, child in edges:
+            reading.nodes[branch].children[edge] = reading.nodes[child]
+        return reading
+
+    def _extend(self, reading: Reading) -> tuple[bool, bool]:
+        """Tie up loose edges. Says whether the plan is complete and whether the tree changed."""
+        complete, changed = not reading.stalling, bool(reading.stalling)
+        for branch, earlier in reading.stalling:
+            self.tree.forbid_stalling(branch, earlier)
+        growing: set[DecisionSet] = set()
+        for branch, edge, state in reading.loose:
+            live = self.board.live_part(state)
+            # A turn that ended in another branch's turn could go round in a circle unnoticed.
+            owner = None if reading.nodes[branch].run.mid_turn else reading.owners.get(live)
+            if owner:
+                reading.nodes[branch].children[edge] = reading.nodes[owner]
+                changed |= self.tree.link(branch, edge, state, owner, reading.starts[owner])
+                continue
+            complete = False
+            # One child may serve all edges into a decision set. If that set comes back
+            # unanswered, the solver is dodging it one edge at a time, so all get their own.
+            if (live not in growing or live in self._tried) and not self.at_limit:
+                growing.add(live)
+                self.tree.grow(branch, edge)
+                changed = True
+        self._tried |= growing
+        return complete, changed
+
+
+def _same_start_in_turn(reading: Reading, branch: Branch, state: DecisionSet) -> Branch | None:
+    while reading.starts[branch] != state:
+        if branch.edge != CONTINUE or branch.parent is None:
+            return None
+        branch = branch.parent
+    return branch
+
+
+def _sequence(reading: Reading, last: Branch) -> list[int]:
+    branch: Branch | None = last
+    sequence: list[int] = []
+    while branch:
+        sequence[:0] = fired(branch.edge, [reading.nodes[branch].run])
+        branch = branch.parent
+    return sequence

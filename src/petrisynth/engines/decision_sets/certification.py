@@ -1,0 +1,79 @@
+"""From a plan to a checked strategy net, or to the lemmas that rule the plan out."""
+
+from itertools import islice
+
+from petrisynth.analysis.witnesses import pumping_witness
+from petrisynth.checker.judge import Failure, Judge
+from petrisynth.checker.prefix import UnboundedStrategyError
+from petrisynth.engines.decision_sets.board import Board
+from petrisynth.engines.decision_sets.extraction import Extraction, extract
+from petrisynth.engines.decision_sets.history import History
+from petrisynth.engines.decision_sets.lemmas import LemmaChain
+from petrisynth.engines.decision_sets.plan import Node
+from petrisynth.engines.decision_sets.threats import Threats
+from petrisynth.engines.decision_sets.trimming import trim
+from petrisynth.engines.decision_sets.unwinding import unwind
+from petrisynth.engines.task import GaveUpError, Task
+from petrisynth.errors import InternalError
+from petrisynth.model.strategy import Strategy
+from petrisynth.strategies.shrinking import Certified, shrunk, without_memory
+
+_FAULTS_PER_FAILURE = 16
+
+
+def certify_plan(task: Task, board: Board, threats: Threats, plan: Node) -> Strategy | None:
+    """A small strategy from the plan, accepted by the checker; or `threats` now rule it out."""
+    progress = task.progress
+    extraction = _extracted(task, board, plan)
+    with progress.phase("extract"):
+        if simple := without_memory(extraction.strategy, progress):
+            return shrunk(simple, progress)
+    judge, failure = _judged(task, extraction)
+    if failure:
+        plan = trim(plan)
+        extraction = _extracted(task, board, plan)
+        judge, failure = _judged(task, extraction)
+    if failure:
+        _learn_from(failure, judge, extraction, board, threats, plan)
+        return None
+    if not judge.prefix.safe:
+        extraction = _extracted(task, board, unwind(plan, board))
+        judge, failure = _judged(task, extraction)
+        if failure or not judge.prefix.safe:
+            raise InternalError("a winning strategy did not stay winning when it was made safe")
+    return shrunk(Certified(extraction.strategy, judge.prefix), progress)
+
+
+def _extracted(task: Task, board: Board, plan: Node) -> Extraction:
+    with task.progress.phase("extract"):
+        return extract(plan, board)
+
+
+def _judged(task: Task, extraction: Extraction) -> tuple[Judge, Failure | None]:
+    with task.progress.phase("check"):
+        judge = Judge(extraction.strategy)
+        try:
+            return judge, judge.first_failure()
+        except UnboundedStrategyError as error:
+            witness = pumping_witness(task.game, error.sequence)
+            raise GaveUpError(f"the strategy found is no finite safe net; {witness}") from None
+
+
+def _learn_from(
+    failure: Failure,
+    judge: Judge,
+    extraction: Extraction,
+    board: Board,
+    threats: Threats,
+    plan: Node,
+) -> None:
+    events = (judge.prefix.events[index] for index in failure.events)
+    transitions = ((event.label, judge.prefix.marking(event.preset)) for event in events)
+    moves = [extraction.moves[t] for t in transitions if t in extraction.moves]
+    # Each round of a loop moves every token that ever moves, so this many outlast the play.
+    history = History(board, plan, moves, rounds=len(failure.events) + 3)
+    known = len(threats)
+    for fault in islice(history.faults(), _FAULTS_PER_FAILURE):
+        LemmaChain(history, fault, threats).learn()
+    if len(threats) == known:
+        raise InternalError(f"the engine's strategy fails the checker: {failure.detail}")

@@ -1,0 +1,90 @@
+"""The three winning conditions, as clauses over a segment. Each binds while `when` holds."""
+
+from collections import defaultdict
+
+from petrisynth.engines.decision_sets.decision_set import EXCUSED
+from petrisynth.engines.decision_sets.segment import Segment
+from petrisynth.logic.formula import FALSE, TRUE
+
+
+def require_winning(segment: Segment) -> None:
+    safety(segment, segment.active)
+    determinism(segment, segment.active)
+    deadlock_avoidance(segment, segment.active)
+    if segment.board.game.terminates:
+        foresee_deadlock(segment, segment.active)
+
+
+def safety(segment: Segment, when: int) -> None:
+    """No bad marking is covered, and the environment cannot enter a bad place.
+
+    The system cannot either: fatal transitions have no steps, and no system token allows them.
+    """
+    for covered in segment.steps.bad_markings:
+        segment.formula.add(-when, *(-literal for literal in covered))
+    for transition in segment.board.game.fatal_transitions.intersection(segment.firable):
+        segment.formula.add(-when, -segment.firable[transition])
+
+
+def determinism(segment: Segment, when: int) -> None:
+    """At the end of the segment no two firable instances share a system token."""
+    formula, board = segment.formula, segment.board
+    claims: defaultdict[int, list[int]] = defaultdict(list)
+    for transition, firable in segment.firable.items():
+        for slot in segment.willing[transition]:
+            if board.place(slot) not in board.game.environment:
+                claims[slot].append(transition)
+        # With one system token a piece, the instances of a transition share none.
+        if board.game.system_tokens[transition] > 1:
+            for surplus in segment.surplus.get(transition, ()):
+                formula.add(-when, -firable, -surplus)
+    for slot, transitions in claims.items():
+        if len(transitions) > 1:
+            formula.at_most_one((_claim(segment, slot, t) for t in transitions), when)
+
+
+def _claim(segment: Segment, slot: int, transition: int) -> int:
+    firable = segment.firable[transition]
+    if transition not in segment.surplus:
+        return firable
+    return segment.formula.both(firable, segment.willing[transition][slot])
+
+
+def deadlock_avoidance(segment: Segment, when: int) -> None:
+    """If the net enables a transition at the end, some instance is firable."""
+    alive = liveliness(segment)
+    if alive != TRUE:
+        for covered in enabling(segment).values():
+            segment.formula.add(-when, alive, *(-literal for literal in covered))
+
+
+def foresee_deadlock(segment: Segment, when: int) -> None:
+    """Tokens that allow nothing enable no transition. Only for games in which every play ends.
+
+    Such tokens stay to the end, where that transition would make a deadlock. So this follows
+    from deadlock avoidance, but spares the search the way there.
+    """
+    formula, board = segment.formula, segment.board
+    idle: defaultdict[int, list[int]] = defaultdict(list)
+    for slot, literal in segment.idle.items():
+        idle[board.place(slot)].append(literal)
+    for transition in sorted({t for place in idle for t in board.net.consumers[place]}):
+        arcs = board.net.inputs[transition]
+        if all(len(idle.get(place, ())) >= count for place, count in arcs):
+            stuck = (formula.at_least(idle[place], count)[count] for place, count in arcs)
+            formula.add(-when, -segment.at_mcut, *(-literal for literal in stuck))
+
+
+def liveliness(segment: Segment) -> int:
+    """The system is still running, here or in a loop, or the environment can move."""
+    running = -segment.at_mcut, segment.rest.get(EXCUSED, FALSE)
+    return segment.formula.any_of((*running, *segment.firable.values()))
+
+
+def enabling(segment: Segment) -> dict[int, list[int]]:
+    """For each transition that the end of the segment may enable, the conjunction that says so."""
+    board, steps = segment.board, segment.steps
+    marked = {board.place(slot) for slot in segment.present}
+    touched = sorted({t for place in marked for t in board.net.consumers[place]})
+    presets, inputs = board.net.presets, board.net.inputs
+    return {t: steps.covering(inputs[t]) for t in touched if marked.issuperset(presets[t])}

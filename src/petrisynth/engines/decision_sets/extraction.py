@@ -1,0 +1,141 @@
+"""Turns a plan into a strategy net.
+
+A token that the system consumes before the environment's next move gets a place for the firing
+that consumes it, and the environment's token gets one for its mcut. A token that waits needs
+only its place, commitment and slot, since whatever consumes it also consumes one of those.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from petrisynth.engines.decision_sets.board import Board
+from petrisynth.engines.decision_sets.decision_set import (
+    CONTINUE,
+    NO_SLOT,
+    RETIRE,
+    Edge,
+    Firing,
+    commitments,
+    occupied,
+)
+from petrisynth.engines.decision_sets.plan import Node
+from petrisynth.model.net import Multiset, multiset
+from petrisynth.model.strategy import Strategy, StrategyBuilder
+
+
+@dataclass(frozen=True)
+class Extraction:
+    strategy: Strategy
+    moves: dict[tuple[int, Multiset], Edge]
+    """The edge that each transition of the environment stands for, by label and preset."""
+
+
+def extract(root: Node, board: Board) -> Extraction:
+    return _Extractor(board).run(root)
+
+
+@dataclass(frozen=True, slots=True)
+class _Site:
+    node: Node
+    retired_at: Node | None = None
+    """Loops that started at different nodes run side by side, so they share no places."""
+
+    def along(self, edge: Edge) -> "_Site":
+        return _Site(self.node.children[edge], self.node if edge == RETIRE else self.retired_at)
+
+
+class _Extractor:
+    def __init__(self, board: Board) -> None:
+        self.board = board
+        self.builder = StrategyBuilder(board.game)
+        self.moves: dict[tuple[int, Multiset], Edge] = {}
+        self.takers: dict[Node, dict[int, list[int]]] = {}
+        self.commitments: dict[Node, dict[int, frozenset[int]]] = {}
+        self.visited: set[tuple[_Site, frozenset[tuple[int, int]]]] = set()
+        self.pending: list[tuple[_Site, dict[int, int]]] = []
+
+    def run(self, root: Node) -> Extraction:
+        tokens: dict[int, int] = {}
+        opening, marking = self.board.opening, self.board.net.initial
+        initial = self.produce(marking, opening, "initial", _Site(root), -1, tokens)
+        self.enter(_Site(root), tokens)
+        for site, tokens in self.pending:
+            self.play(site, tokens)
+        return Extraction(self.builder.build(initial), self.moves)
+
+    def enter(self, site: _Site, tokens: dict[int, int]) -> None:
+        live = {slot: place for slot, place in tokens.items() if occupied(slot) in site.node.start}
+        visit = site, frozenset(live.items())
+        if visit not in self.visited:
+            self.visited.add(visit)
+            self.pending.append((site, live))
+
+    def play(self, site: _Site, tokens: dict[int, int]) -> None:
+        """`tokens` holds the strategy's place for the token in each slot."""
+        run = site.node.run
+        for index, firing in enumerate(run.firings):
+            self.fire(firing, (site, index), site, index, tokens)
+        retired = {s: tokens.pop(s) for s in list(tokens) if occupied(s) in run.retired}
+        for edge in site.node.children:
+            child, after = site.along(edge), dict(retired if edge == RETIRE else tokens)
+            if edge not in (CONTINUE, RETIRE):
+                self.moves[edge.transition, multiset(after[slot] for slot in edge.takes)] = edge
+                self.fire(edge, (site, edge), child, -1, after)
+            self.enter(child, after)
+
+    def fire(
+        self, firing: Firing, event: Hashable, site: _Site, index: int, tokens: dict[int, int]
+    ) -> None:
+        preset = [tokens.pop(slot) for slot in firing.takes]
+        outputs = self.board.net.postsets[firing.transition]
+        postset = self.produce(outputs, firing, event, site, index, tokens)
+        self.builder.transition(firing.transition, preset, postset)
+
+    def produce(
+        self,
+        outputs: tuple[int, ...],
+        firing: Firing,
+        event: Hashable,
+        site: _Site,
+        index: int,
+        tokens: dict[int, int],
+    ) -> list[int]:
+        postset = []
+        for arc, (label, slot) in enumerate(zip(outputs, firing.puts, strict=True)):
+            if slot == NO_SLOT:
+                postset.append(self.builder.place(label, (event, arc)))
+            else:
+                tokens[slot] = self.builder.place(label, self.fate(site, index, slot))
+                postset.append(tokens[slot])
+        return postset
+
+    def fate(self, site: _Site, index: int, slot: int) -> Hashable:
+        """What becomes of the token that is in `slot` after a firing, or at the start for -1."""
+        passed = set()
+        while index >= 0 or (site not in passed and occupied(slot) in site.node.start):
+            if index < 0:
+                passed.add(site)
+            node = site.node
+            taker = next((i for i in self.takers_of(node, slot) if i > index), None)
+            if taker is not None:
+                return "consumed", site, taker, slot
+            if occupied(slot) in node.run.retired:
+                site = site.along(RETIRE)
+            elif node.run.continues:
+                site = site.along(CONTINUE)
+            elif self.board.place(slot) in self.board.game.environment:
+                return "to move", node
+            else:
+                if node not in self.commitments:
+                    self.commitments[node] = commitments(node.run.rest)
+                return "waiting", self.commitments[node].get(slot), slot
+            index = -1
+        return "staying", site.retired_at, slot
+
+    def takers_of(self, node: Node, slot: int) -> list[int]:
+        if node not in self.takers:
+            takers = self.takers[node] = {}
+            for index, firing in enumerate(node.run.firings):
+                for taken in firing.takes:
+                    takers.setdefault(taken, []).append(index)
+        return self.takers[node].get(slot, [])

@@ -1,0 +1,124 @@
+"""The environment's choices that are unbeatable together, from each engine's proof.
+
+For each such choice the solver finds a strategy that survives the others. Playing the choice
+against that strategy gives a line that ends in a lost position.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from itertools import zip_longest
+
+from petrisynth.engines.decision_sets.arena import Arena
+from petrisynth.engines.decision_sets.best_effort import BestEffort, Line
+from petrisynth.engines.decision_sets.board import Board
+from petrisynth.engines.decision_sets.cubes import Cubes
+from petrisynth.engines.decision_sets.decision_set import CONTINUE, RETIRE, DecisionSet, Edge
+from petrisynth.engines.decision_sets.segment import Run, Segment
+from petrisynth.engines.decision_sets.tree import Branch, Tree
+from petrisynth.engines.story import MOST_PLAYS, explained
+from petrisynth.logic.formula import SHRINK_CONFLICTS, TRUE
+from petrisynth.model.result import Result
+
+_MOST_POSITIONS = 300
+_REPLIES = 3
+
+Lines = tuple[list[Line], bool]
+"""Some lines, and whether they are all that the proof needs."""
+
+
+def with_plays(result: Result, board: Board, solver: str, found: Lines) -> Result:
+    lines, complete = found
+    effort = BestEffort(board, solver)
+    accounts = list(filter(None, map(effort.finish, lines or [Line(board.initial)])))
+    return explained(result, board.game, accounts, complete and len(accounts) >= len(lines))
+
+
+def tree_lines(tree: Tree) -> Lines:
+    """Call right after the solver has found the tree's rules unsatisfiable."""
+    formula, core = tree.formula, tree.formula.core()
+    moves = [branch for branch in tree.branches if branch.played != TRUE]
+    blamed = [branch.played for branch in reversed(moves) if branch.played in core]
+    needed = set(formula.shrink(blamed, [tree.epoch]))
+    chosen = [branch for branch in moves if branch.played in needed]
+    inner = {ancestor for branch in chosen for ancestor in _lineage(branch)[:-1]}
+    leaves = [branch for branch in chosen if branch not in inner]
+    leaves.sort(key=lambda branch: len(_lineage(branch)))
+    lines = []
+    for leaf in leaves[:MOST_PLAYS]:
+        assert leaf.parent is not None and leaf.edge is not None
+        taken = [leaf.parent.segment.active, *leaf.parent.segment.guard(leaf.edge)]
+        others = [branch.played for branch in moves if branch.played not in needed]
+        before = [branch.segment for branch in _lineage(leaf.parent)]
+        rules = [tree.epoch, tree.roomy, *taken, *(needed - {leaf.played})]
+        if formula.solve_wishing(rules, [*_good_sense(before), others], SHRINK_CONFLICTS):
+            model, line = formula.model(), Line(tree.board.initial)
+            for branch in _lineage(leaf)[1:]:
+                assert branch.parent is not None and branch.edge is not None
+                run = branch.parent.segment.run(model)
+                line = line.then(tree.board, tree.threats, run, branch.edge)
+            lines.append(line)
+    return lines, len(lines) == len(leaves)
+
+
+def _good_sense(segments: list[Segment]) -> list[list[int]]:
+    """Where all is lost anyway, wishes for a system that keeps its options open."""
+    return [
+        [wish for segment in segments for wish in segment.unhurried],
+        [wish for segment in segments for wish in segment.purposeful],
+    ]
+
+
+def _lineage(branch: Branch) -> list[Branch]:
+    branches = [branch]
+    while branches[-1].parent:
+        branches.append(branches[-1].parent)
+    return branches[::-1]
+
+
+def arena_lines(arena: Arena, cubes: Cubes, prove_lost: Callable[[DecisionSet], bool]) -> Lines:
+    """`prove_lost` leaves the solver with the clauses that refute a state, if it can.
+
+    Only a few of the system's answers are followed, so the lines are not the whole proof.
+    """
+    board = arena.board
+    lines: list[Line] = []
+    pending, seen = deque([Line(board.initial)]), {board.initial}
+    while pending:
+        line = pending.popleft()
+        replies = _replies(arena, cubes, line.state) if prove_lost(line.state) else []
+        longer = (line.then(board, arena.threats, run, edge) for run, edge in replies)
+        room = MOST_PLAYS - len(lines) - len(pending) if len(seen) < _MOST_POSITIONS else 0
+        new = [each for each in longer if each.state not in seen][:room]
+        seen.update(each.state for each in new)
+        pending += new
+        if not new:
+            lines.append(line)
+    return lines, False
+
+
+def _replies(arena: Arena, cubes: Cubes, state: DecisionSet) -> list[tuple[Run, Edge]]:
+    """For each move in a smallest unbeatable set, runs that lose only to that move."""
+    formula, segment, start = arena.formula, arena.segment, arena.describe(state)
+    # A loop that cannot be kept up is no play, so it stays forbidden.
+    start += (x for edge, x in arena.playable.items() if edge == RETIRE)
+    edges = {x: edge for edge, x in arena.playable.items() if edge != RETIRE}
+    if formula.solve([*start, *edges], SHRINK_CONFLICTS) is not False:
+        return []
+    core = formula.core()
+    needed = formula.shrink([x for x in edges if x in core], start)
+    wishes = [*_good_sense([segment]), [x for x in edges if x not in needed]]
+    replies: list[list[tuple[Run, Edge]]] = []
+    for literal in [x for x in needed if edges[x] != CONTINUE] or needed:
+        edge, others = edges[literal], [x for x in needed if x != literal]
+        rules = [*start, *others, -segment.overflows, *segment.guard(edge)]
+        replies.append([])
+        while len(replies[-1]) < _REPLIES and formula.solve_wishing(
+            rules, wishes, SHRINK_CONFLICTS
+        ):
+            replies[-1].append((run := segment.run(formula.model()), edge))
+            # In a game with threats the first reason for a loss is often not the telling one.
+            cube = cubes.covering(arena.threats.successor(arena.board, run, edge))
+            if cube is None or not arena.threats.lemmas:
+                break
+            rules.append(formula.any_of(arena.outside(cube, edge)))
+    return [reply for rank in zip_longest(*replies) for reply in rank if reply]

@@ -1,0 +1,111 @@
+"""The decision sets known to be lost, and the search for a turn that avoids them."""
+
+from functools import cached_property
+
+from petrisynth.analysis.symmetry import Symmetry, symmetries
+from petrisynth.engines.decision_sets.arena import Arena
+from petrisynth.engines.decision_sets.cubes import Cube, Cubes
+from petrisynth.engines.decision_sets.decision_set import (
+    ALLOWS,
+    CONTINUE,
+    THREAT,
+    DecisionSet,
+    Feature,
+    concerns_token,
+)
+from petrisynth.engines.decision_sets.generalisation import Generaliser
+from petrisynth.engines.decision_sets.segment import Run
+from petrisynth.logic.formula import TRUE
+
+CUBES_BEFORE_SYMMETRY = 32
+"""Looking for symmetries costs about as much as finding so many cubes."""
+_MOST_IMAGES = 200
+
+Turn = list[tuple[DecisionSet, Run]]
+"""The segments, each with its start, that Player 0 plays before Player 1 is to move."""
+
+
+class Losses:
+    def __init__(self, arena: Arena) -> None:
+        self.arena = arena
+        self.cubes = Cubes()
+        # Like answers to like positions fold into a small net. A search needs agility instead.
+        arena.formula.backend.steady(arena.board.game.terminates)
+        self._renamings: list[dict[Feature, Feature]] | None = None
+
+    @cached_property
+    def _generaliser(self) -> Generaliser:
+        self.arena.formula.backend.steady(False)
+        return Generaliser(self.arena)
+
+    def find_turn(self, start: DecisionSet) -> Turn | None:
+        """Segments from `start` to an mcut. If there are none, a new cube covers `start`.
+
+        This is a depth-first search, since a system that merely continues for ever has not won.
+        A cube found while the way back is barred is provisional. It becomes final if the whole
+        search fails: then no move leads out of the cubes.
+        """
+        arena, formula = self.arena, self.arena.formula
+        turn: Turn = []
+        provisional: list[Cube] = []
+        state, barred = start, TRUE
+        while True:
+            rules = [arena.knowledge, barred]
+            answer = arena.move(state, rules)
+            if not isinstance(answer, Run):
+                cube = self._generaliser.cube(answer, rules)
+                (self._record if barred == TRUE else provisional.append)(cube)
+                if not turn:
+                    break
+                arena.forbid(cube, CONTINUE, barred)
+                state = turn.pop()[0]
+            elif not answer.mid_turn:
+                if barred != TRUE:
+                    formula.add(-barred)
+                return [*turn, (state, answer)]
+            elif known := self.cubes.covering(answer.rest):
+                arena.forbid(known, CONTINUE)
+            elif answer.rest == state or any(answer.rest == earlier for earlier, _ in turn):
+                barred = formula.variable() if barred == TRUE else barred
+                arena.forbid(arena.cube(arena.describe(answer.rest)), CONTINUE, barred)
+            else:
+                turn.append((state, answer))
+                state = answer.rest
+        formula.add(barred)
+        for cube in provisional:
+            self._record(cube)
+        return None
+
+    def _record(self, cube: Cube) -> None:
+        """Note a loss. Its mirror images are lost too, since a symmetry maps plays to plays."""
+        news = [cube]
+        self.cubes.add(cube)
+        if self._renamings is None and len(self.cubes) >= CUBES_BEFORE_SYMMETRY:
+            board = self.arena.board
+            self._renamings = list(map(self._renaming, symmetries(board.game, board.capacities)))
+            news = list(self.cubes)
+        for original in news:
+            # Threats are numbered as they are learnt, so they have no images.
+            if all(kind != THREAT for kind, _, _ in original.present):
+                self._add_images(original)
+
+    def _add_images(self, original: Cube) -> None:
+        orbit = [original]
+        for cube in orbit:
+            for renaming in self._renamings or ():
+                rename = renaming.__getitem__
+                image = Cube.of(map(rename, cube.present), map(rename, cube.absent))
+                if image not in self.cubes:
+                    self.cubes.add(image)
+                    orbit.append(image)
+            if len(orbit) >= _MOST_IMAGES:
+                return
+
+    def _renaming(self, symmetry: Symmetry) -> dict[Feature, Feature]:
+        renaming = {feature: feature for feature in self.arena.inputs}
+        for feature in filter(concerns_token, self.arena.inputs):
+            kind, slot, transition = feature
+            place = self.arena.board.place(slot)
+            transition = symmetry.transitions[transition] if kind == ALLOWS else 0
+            renaming[feature] = kind, slot - place + symmetry.places[place], transition
+        return renaming

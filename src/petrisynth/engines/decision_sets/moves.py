@@ -1,0 +1,74 @@
+"""Where play goes on after a run, and what happens when it leaves the board or the class."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from petrisynth.analysis.witnesses import pumping_witness, two_environments_witness
+from petrisynth.engines.decision_sets.board import Board, NoRoomError
+from petrisynth.engines.decision_sets.decision_set import (
+    CONTINUE,
+    RETIRE,
+    DecisionSet,
+    Edge,
+    occupied_slots,
+)
+from petrisynth.engines.decision_sets.segment import Run
+from petrisynth.engines.decision_sets.threats import Threats
+from petrisynth.engines.task import GaveUpError, Task
+
+Answer = TypeVar("Answer")
+
+# An unbounded net is often decided with a few slots more; after these tries it is given up.
+_WIDENINGS_WHEN_UNBOUNDED = 4
+
+
+class SecondEnvironmentError(Exception):
+    """The firing sequence in its argument leads to several environment tokens."""
+
+
+def on_growing_boards(task: Task, search: Callable[[Board, Threats], Answer]) -> Answer:
+    """Run a search, and again with more slots whenever a place turns out to be too small."""
+    game, threats = task.game, Threats()
+    if game.environment_tokens(game.net.initial) > 1:
+        raise GaveUpError(two_environments_witness(game, []))
+    board, widenings = Board(game), 0
+    while True:
+        try:
+            return search(board, threats)
+        except SecondEnvironmentError as error:
+            raise GaveUpError(two_environments_witness(game, *error.args)) from None
+        except NoRoomError as full:
+            if witness := pumping_witness(game, full.sequence):
+                widenings += 1
+                if widenings > _WIDENINGS_WHEN_UNBOUNDED:
+                    raise GaveUpError(witness) from None
+            board = board.widened(full.places)
+
+
+def successors(
+    board: Board, threats: Threats, run: Run, sequence: Callable[[], list[int]]
+) -> dict[Edge, DecisionSet]:
+    """Where play can go after a run. `sequence` gives the transitions fired up to its end."""
+    game = board.game
+    players = game.environment_tokens(map(board.place, occupied_slots(run.rest)))
+    if players > 1:
+        raise SecondEnvironmentError(sequence())
+    try:
+        if run.full_places:
+            raise NoRoomError(run.full_places)
+        edges = [CONTINUE] if run.continues else list(board.moves(run.rest))
+    except NoRoomError as full:
+        full.sequence = sequence()
+        raise
+    for edge in edges:
+        if edge != CONTINUE and game.environment_tokens(game.net.postsets[edge.transition]) > 1:
+            raise SecondEnvironmentError([*sequence(), edge.transition])
+    if run.retired:
+        edges.append(RETIRE)
+    return {edge: threats.successor(board, run, edge) for edge in edges}
+
+
+def fired(edge: Edge | None, runs: Iterable[Run]) -> list[int]:
+    """The transitions of an edge and of the runs after it."""
+    moved = [] if edge is None or edge in (CONTINUE, RETIRE) else [edge.transition]
+    return moved + [firing.transition for run in runs for firing in run.firings]

@@ -1,0 +1,68 @@
+"""Names for the variables of a tree, for people who read an exported encoding."""
+
+from petrisynth.engines.decision_sets.board import Board
+from petrisynth.engines.decision_sets.decision_set import (
+    ALLOWS,
+    CONTINUE,
+    EXCUSED,
+    FRESH,
+    OCCUPIED,
+    RETIRE,
+    THREAT,
+    Feature,
+)
+from petrisynth.engines.decision_sets.tree import Branch, Tree
+from petrisynth.logic.formula import TRUE
+
+
+def variable_names(tree: Tree) -> dict[int, str]:
+    """A variable with several meanings goes by the first."""
+    names = {TRUE: "true", tree.roomy: "no_overflow", tree.epoch: "epoch"}
+    for number, branch in enumerate(tree.branches):
+        for literal, name in _meanings(tree.board, branch):
+            names.setdefault(abs(literal), f"n{number}.{'not_' * (literal < 0)}{name}")
+    return names
+
+
+def branch_descriptions(tree: Tree) -> list[str]:
+    numbers = {branch: number for number, branch in enumerate(tree.branches)}
+    lines = ["n0 starts in the initial marking"]
+    for branch, number in numbers.items():
+        if branch.parent and branch.edge:
+            how = {CONTINUE: "continues", RETIRE: "is the loop that retires from"}.get(branch.edge)
+            how = how or f"follows {tree.board.game.transitions[branch.edge.transition]} from"
+            lines.append(f"n{number} {how} n{numbers[branch.parent]}")
+    return lines
+
+
+def _meanings(board: Board, branch: Branch) -> list[tuple[int, str]]:
+    segment, transitions = branch.segment, board.game.transitions
+    meanings = [(branch.played, "played"), (segment.active, "active"), (branch.needed, "needed")]
+    meanings += [(branch.closed or TRUE, "closed"), (segment.continues, "continues")]
+    meanings.append((segment.overflows, "overflows"))
+    for (transition, copy), step in segment.steps.steps.items():
+        meanings.append((step.fires, f"fires({transitions[transition]}{_numbered(copy)})"))
+    meanings += ((x, f"retires({_slot(board, slot)})") for slot, x in segment.retires.items())
+    meanings += ((x, _feature(board, feature)) for feature, x in segment.rest.items())
+    meanings += ((x, f"firable({transitions[t]})") for t, x in segment.firable.items())
+    return meanings
+
+
+def _feature(board: Board, feature: Feature) -> str:
+    kind, subject, transition = feature
+    if kind == ALLOWS:
+        return f"allows({_slot(board, subject)},{board.game.transitions[transition]})"
+    if kind in (OCCUPIED, FRESH):
+        return f"{'occupied' if kind == OCCUPIED else 'fresh'}({_slot(board, subject)})"
+    if kind == THREAT:
+        return f"threat({subject})"
+    return "excused" if feature == EXCUSED else "looping"
+
+
+def _slot(board: Board, slot: int) -> str:
+    place = board.place(slot)
+    return board.game.places[place] + _numbered(board.slots[place].index(slot))
+
+
+def _numbered(index: int) -> str:
+    return f"#{index + 1}" if index else ""

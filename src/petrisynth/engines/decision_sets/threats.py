@@ -1,0 +1,140 @@
+"""Threats: the part of a decision set that remembers what the mcut schedule would forget.
+
+The schedule shows one order of each play. A race or a bad marking may need another order, in
+which tokens that the schedule has already consumed are still there. A threat is a promise not to
+complete such a pattern: "no co-set like this arises from the tokens in these slots alone".
+Lemmas, learnt from failed candidates, say when a segment must hand on such a promise.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from petrisynth.engines.decision_sets.board import Board
+from petrisynth.engines.decision_sets.decision_set import (
+    CONTINUE,
+    RETIRE,
+    THREAT,
+    DecisionSet,
+    Edge,
+    Firing,
+    Symbolic,
+    allows,
+    concerns_token,
+    occupied,
+    threatened,
+)
+from petrisynth.engines.decision_sets.segment import Run, Segment
+from petrisynth.logic.formula import FALSE, TRUE
+
+Pattern = tuple[tuple[int, tuple[int, ...]], ...]
+"""Tokens, each as its place and the transitions that it must allow."""
+
+StepKey = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One token in one slot, from a step or the segment's start to a step or its end."""
+
+    source: StepKey | None
+    slot: int
+    target: StepKey | None
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """Under the premise, these flows and choices break the promise or pass part of it on."""
+
+    premise: int | None
+    flows: frozenset[Flow]
+    allowed: frozenset[tuple[int, int]]
+    retires: frozenset[tuple[int, bool]]
+    """Slots that hold a token at the end, each with whether that token retires."""
+    for_rest: int | None
+    for_retired: int | None
+
+
+class Threats:
+    """The threats and lemmas of one game. They hold on every board."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[tuple[Pattern, frozenset[int]], int] = {}
+        self.lemmas: dict[Lemma, None] = {}
+        self.inherited: defaultdict[Firing, dict[int, int]] = defaultdict(dict)
+        """For a move of the environment: each threat after it, and the one before it."""
+
+    def __len__(self) -> int:
+        return len(self.lemmas) + sum(map(len, self.inherited.values()))
+
+    def number(self, pattern: Pattern, slots: frozenset[int]) -> int:
+        return self.numbers.setdefault((pattern, slots), len(self.numbers))
+
+    def symbolic_successor(self, segment: Segment, edge: Edge) -> Symbolic:
+        return self._after(segment.board, segment.retired if edge == RETIRE else segment.rest, edge)
+
+    def successor(self, board: Board, run: Run, edge: Edge) -> DecisionSet:
+        end = dict.fromkeys(run.retired if edge == RETIRE else run.rest, TRUE)
+        return frozenset(self._after(board, end, edge))
+
+    def _after(self, board: Board, end: Symbolic, edge: Edge) -> Symbolic:
+        if edge in (CONTINUE, RETIRE):
+            return dict(end)
+        gone = {*edge.takes, *edge.puts}
+        state = {
+            feature: literal
+            for feature, literal in end.items()
+            if (feature[1] not in gone if concerns_token(feature) else feature[0] != THREAT)
+        }
+        state.update(dict.fromkeys(board.arrivals(edge), TRUE))
+        for after, before in self.inherited.get(edge, {}).items():
+            if threatened(before) in end:
+                state[threatened(after)] = end[threatened(before)]
+        return state
+
+    def teach(self, segment: Segment, known: set[Lemma]) -> None:
+        """Add the lemmas that are not yet `known` to a segment, where their premises exist."""
+        for lemma in self.lemmas:
+            if lemma not in known and (
+                lemma.premise is None or threatened(lemma.premise) in segment.start
+            ):
+                known.add(lemma)
+                _add_lemma(segment, lemma)
+
+
+def _add_lemma(segment: Segment, lemma: Lemma) -> None:
+    facts = [segment.active]
+    if lemma.premise is not None:
+        facts.append(segment.start[threatened(lemma.premise)])
+    for flow in lemma.flows:
+        facts += _flow(segment, flow)
+    facts += (segment.rest.get(allows(*choice), FALSE) for choice in lemma.allowed)
+    for slot, leaves in lemma.retires:
+        facts.append((segment.retired if leaves else segment.rest).get(occupied(slot), FALSE))
+    if FALSE in facts:
+        return
+    promises = []
+    for threat, side in ((lemma.for_rest, segment.rest), (lemma.for_retired, segment.retired)):
+        if threat is not None:
+            if threatened(threat) not in side:
+                side[threatened(threat)] = segment.formula.variable()
+            promises.append(side[threatened(threat)])
+    segment.formula.add(*(-fact for fact in facts), *promises)
+
+
+def _flow(segment: Segment, flow: Flow) -> list[int]:
+    """The token arrives, it is there at the target, and no other arrives in between."""
+    steps, slot = segment.steps.steps, flow.slot
+    if any(key is not None and key not in steps for key in (flow.source, flow.target)):
+        return [FALSE]
+    if flow.source is None:
+        first, arrives = -1, segment.start.get(occupied(slot), FALSE)
+    else:
+        first, arrives = steps[flow.source].position, steps[flow.source].puts.get(slot, FALSE)
+    if flow.target is None:
+        last, stays = len(steps), segment.present.get(slot, FALSE)
+    else:
+        last, stays = steps[flow.target].position, steps[flow.target].takes.get(slot, FALSE)
+    if first >= last:
+        return [FALSE]
+    others = segment.steps.arrivals.get(slot, [])
+    return [arrives, stays, *(-put for position, put in others if first < position < last)]

@@ -1,0 +1,153 @@
+"""A tree of segments: a strategy of bounded size, as clauses on one solver.
+
+Each branch is a segment that starts where its parent ends, after one edge. Play along an edge
+that has no branch is unconstrained, so the clauses alone hold for every winning strategy. The
+bound is a set of assumptions that forbid such play unless it returns to a branch of the tree.
+"""
+
+from dataclasses import dataclass, field
+
+from petrisynth.engines.decision_sets.board import Board
+from petrisynth.engines.decision_sets.conditions import require_winning
+from petrisynth.engines.decision_sets.decision_set import (
+    CONTINUE,
+    OCCUPIED,
+    RETIRE,
+    THREAT,
+    DecisionSet,
+    Edge,
+    Symbolic,
+    concerns_token,
+    occupied_slots,
+)
+from petrisynth.engines.decision_sets.segment import Segment
+from petrisynth.engines.decision_sets.threats import Lemma, Threats
+from petrisynth.logic.formula import FALSE, TRUE, Formula
+
+
+@dataclass(eq=False)
+class Branch:
+    segment: Segment
+    needed: int
+    """The strategy uses this branch, so the bound applies to it."""
+    parent: "Branch | None" = None
+    edge: Edge | None = None
+    played: int = TRUE
+    """The assumption that the environment may choose the edge to this branch."""
+    children: dict[Edge, "Branch"] = field(default_factory=dict)
+    answers: dict[Edge, list[int]] = field(default_factory=dict)
+    """For each edge, literals that each say: it is taken, and leads to a branch of the tree."""
+    closed: int | None = None
+    """The assumption that every edge taken is answered. None after a new answer."""
+    lemmas: set[Lemma] = field(default_factory=set)
+
+
+class Tree:
+    def __init__(self, formula: Formula, board: Board, threats: Threats) -> None:
+        self.formula, self.board, self.threats = formula, board, threats
+        self.roomy = formula.variable()
+        """The assumption that no place overflows."""
+        self.epoch = formula.variable()
+        """Guards the clauses that a new threat would outdate."""
+        self._links: set[object] = set()
+        self.branches: list[Branch] = []
+        self.root = self._plant(dict.fromkeys(sorted(board.initial), TRUE), TRUE)
+
+    def _plant(self, start: Symbolic, active: int) -> Branch:
+        needed = self.formula.variable() if self.branches else TRUE
+        self.formula.add(-needed, active)
+        branch = Branch(Segment(self.formula, self.board, start, active), needed)
+        require_winning(branch.segment)
+        self.formula.add(-self.roomy, -branch.segment.overflows)
+        self.threats.teach(branch.segment, branch.lemmas)
+        self.branches.append(branch)
+        return branch
+
+    def grow(self, parent: Branch, edge: Edge) -> None:
+        played = TRUE if edge in (CONTINUE, RETIRE) else self.formula.variable()
+        active = self.formula.all_of((played, parent.segment.active, *parent.segment.guard(edge)))
+        start = self.threats.symbolic_successor(parent.segment, edge)
+        child = parent.children[edge] = self._plant(start, active)
+        child.parent, child.edge, child.played = parent, edge, played
+        self._answer(parent, edge, child.needed)
+
+    def link(
+        self, parent: Branch, edge: Edge, reached: DecisionSet, target: Branch, start: DecisionSet
+    ) -> bool:
+        """Let an edge end at `target`, given one model's decision sets there. False if it could."""
+        markings = tuple(occupied_slots(reached)), tuple(occupied_slots(start))
+        if (parent, edge, target, markings) in self._links:
+            return False
+        self._links.add((parent, edge, target, markings))
+        formula, link = self.formula, self.formula.variable()
+        for literal in (self.epoch, target.needed, *parent.segment.guard(edge)):
+            formula.add(-link, literal)
+        source, goal = self.threats.symbolic_successor(parent.segment, edge), target.segment.start
+        # With both markings fixed, so is the set of tokens that still matter.
+        live = set(occupied_slots(self.board.live_part(start)))
+        for feature in source | goal:
+            a, b = source.get(feature, FALSE), goal.get(feature, FALSE)
+            if feature[0] == OCCUPIED:
+                formula.add(-link, a if feature in reached else -a)
+                formula.add(-link, b if feature in start else -b)
+            elif a != b and (feature[1] in live or not concerns_token(feature)):
+                formula.add(-link, -a, b)
+                formula.add(-link, a, -b)
+        self._answer(parent, edge, link)
+        return True
+
+    def _answer(self, parent: Branch, edge: Edge, literal: int) -> None:
+        parent.answers.setdefault(edge, []).append(literal)
+        if parent.closed is not None:
+            self.formula.add(-parent.closed)
+            parent.closed = None
+
+    def forbid_stalling(self, branch: Branch, earlier: Branch) -> None:
+        """The system does not continue from `branch` into the start of `earlier` in its own turn.
+
+        A player who can finish the turn can finish it without going round in a circle.
+        """
+        formula, end, start = self.formula, branch.segment.rest, earlier.segment.start
+        differences: list[int] = []
+        for feature in end | start:
+            a, b = end.get(feature, FALSE), start.get(feature, FALSE)
+            differences += (formula.both(a, -b), formula.both(-a, b))
+        formula.add(-self.epoch, -branch.segment.active, -branch.segment.continues, *differences)
+
+    def learn_threats(self) -> None:
+        """Bring every branch up to date with the lemmas. Parents come before their children."""
+        self.formula.add(-self.epoch)
+        self.epoch = self.formula.variable()
+        self._links.clear()
+        for branch in self.branches:
+            if branch.parent and branch.edge:
+                start = self.threats.symbolic_successor(branch.parent.segment, branch.edge)
+                branch.segment.start.update((f, x) for f, x in start.items() if f[0] == THREAT)
+            self.threats.teach(branch.segment, branch.lemmas)
+
+    def rules(self) -> list[int]:
+        """The assumptions under which the clauses describe the game, without a bound."""
+        return [self.epoch, *(branch.played for branch in self.branches if branch.played != TRUE)]
+
+    def bound(self) -> list[int]:
+        """The assumptions that confine the strategy to the branches that there are."""
+        return [self.roomy, *(branch.closed or self._close(branch) for branch in self.branches)]
+
+    def _close(self, branch: Branch) -> int:
+        formula, segment = self.formula, branch.segment
+        branch.closed = formula.variable()
+        unless = (-branch.closed, -branch.needed)
+        formula.add(*unless, -segment.continues, *branch.answers.get(CONTINUE, ()))
+        formula.add(*unless, -segment.retiring, *branch.answers.get(RETIRE, ()))
+        answers: dict[tuple[int, int], list[int]] = {}
+        for edge, literals in branch.answers.items():
+            for slot in edge.takes:
+                answers.setdefault((edge.transition, slot), []).extend(literals)
+        for transition in segment.firable:
+            # Where a transition can have several instances, each willing token needs its answer.
+            willing = list(segment.willing[transition].items())
+            for slot, allowed in willing if transition in segment.surplus else willing[:1]:
+                taken = (segment.at_mcut, segment.firable[transition], allowed)
+                answered = answers.get((transition, slot), ())
+                formula.add(*unless, *(-literal for literal in taken), *answered)
+        return branch.closed

@@ -1,0 +1,1 @@
+"""Decisions on causal pasts, learnt play by play: the engine `unfolding`, and `--minimize`."""

@@ -1,0 +1,140 @@
+"""Turns the failures of candidate strategies into clauses that hold for every winning one."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import combinations, islice, product
+
+from petrisynth.checker.judge import Failure, Judge
+from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
+from petrisynth.engines.task import Task
+from petrisynth.engines.unfolding.branching import Unfolding
+from petrisynth.engines.unfolding.continuation import Continuation
+from petrisynth.errors import InternalError
+from petrisynth.model.draft import Draft
+from petrisynth.model.result import Violation
+from petrisynth.model.strategy import Strategy
+from petrisynth.strategies.shrinking import certify, shrunk
+
+_FAILURES_PER_CANDIDATE = 40
+_INSTANCES_PER_TRANSITION = 8
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """Clauses that every winning strategy satisfies. They bind while `guard` is assumed."""
+
+    guard: int
+    violation: Violation
+    detail: str
+    conditions: tuple[int, ...]
+    """Concurrent conditions that lose together, unless the lesson is a continuation."""
+    rivals: tuple[int, ...] = ()
+    continuation: Continuation | None = None
+
+
+class Learner:
+    def __init__(self, task: Task) -> None:
+        self.task, self.formula = task, task.formula()
+        self.unfolding = Unfolding(self.formula, task.game)
+        self.lessons: list[Lesson] = []
+        self.learnt = self.formula.variable()
+        """The assumption that all lessons bind."""
+        self.crowds: dict[tuple[int, ...], None] = {}
+        """Concurrent conditions on one place, some of which a candidate put on one copy."""
+        self.work = 0
+        """Grows with the effort spent on candidates, and does not depend on the clock."""
+        self.unbounded: str | None = None
+        """How the net of a candidate was unbounded, if one was."""
+        self._known: set[object] = set()
+
+    def examine(self, draft: Draft) -> Prefix | None:
+        """The draft's complete prefix if it is safe and wins; if not, learn why."""
+        judge = Judge(draft, safe_only=True)
+        failures: list[Failure] = []
+        with self.task.progress.phase("check"):
+            try:
+                for failure in islice(judge.failures(), _FAILURES_PER_CANDIDATE):
+                    failures.append(failure)
+            except UnboundedStrategyError:
+                # It became unsafe on the way, which is among the failures.
+                assert failures
+        if pumping := judge.prefix.unbounded:
+            self.unbounded = f"a candidate's net is unbounded: tokens pile up on '{pumping.place}'"
+        self.work += len(judge.prefix.places) + self.formula.variables // 50 + 10
+        translation = dict(enumerate(self.unfolding.initial))
+        for failure in failures:
+            self._learn(judge.prefix, failure, translation)
+        return None if failures else judge.prefix
+
+    def certified(self, net: Strategy) -> Strategy:
+        """The net of a winning draft, made small, once the checker accepts the net itself."""
+        certified = certify(net, self.task.progress)
+        if certified is None:
+            raise InternalError("a winning draft fails the checker as a net")
+        return shrunk(certified, self.task.progress)
+
+    def absorb(self, prefix: Prefix, events: list[int], translation: dict[int, int]) -> list[int]:
+        """Add causally closed events of a draft's prefix to the unfolding.
+
+        `translation` takes the prefix's conditions to the unfolding's, and is extended.
+        """
+        numbers = []
+        for event in map(prefix.events.__getitem__, events):
+            numbers.append(
+                self.unfolding.event(event.label, (translation[c] for c in event.preset))
+            )
+            postset = self.unfolding.events[numbers[-1]].postset
+            translation.update(zip(event.postset, postset, strict=True))
+        return numbers
+
+    def _learn(self, prefix: Prefix, failure: Failure, translation: dict[int, int]) -> None:
+        unfolding, formula = self.unfolding, self.formula
+        run = self.absorb(prefix, failure.events, translation)
+        conditions = tuple(translation[condition] for condition in failure.conditions)
+        if failure.violation is None:
+            place = unfolding.conditions[conditions[0]].place
+            crowd = (c for c in unfolding.cut(run) if unfolding.conditions[c].place == place)
+            self.crowds[tuple(crowd)] = None
+            return
+        if failure.violation == Violation.DEADLOCK:
+            self._extend(unfolding.cut(run))
+            continuation, guard = Continuation(unfolding, run), self._new_guard()
+            formula.add(-guard, continuation.moving)
+            formula.add(-guard, continuation.sparing)
+            self.lessons.append(
+                Lesson(guard, failure.violation, failure.detail, (), (), continuation)
+            )
+            return
+        facts = {unfolding.conditions[condition].occurs for condition in conditions}
+        for instance in map(prefix.events.__getitem__, failure.instances):
+            facts.update(
+                unfolding.firable(instance.label, map(translation.__getitem__, instance.preset))
+            )
+        if (key := frozenset(facts)) not in self._known:
+            self._known.add(key)
+            guard = self._new_guard()
+            formula.add(-guard, *(-fact for fact in facts))
+            rivals = tuple(prefix.events[index].label for index in failure.instances)
+            self.lessons.append(
+                Lesson(guard, failure.violation, failure.detail, conditions, rivals)
+            )
+
+    def _new_guard(self) -> int:
+        guard = self.formula.variable()
+        self.formula.add(-self.learnt, guard)
+        return guard
+
+    def _extend(self, cut: list[int]) -> None:
+        """Add the ways out of a deadlock, which the next candidate is going to try."""
+        game, conditions = self.task.game, self.unfolding.conditions
+        for transition in game.net.enabled(Counter(conditions[c].place for c in cut)):
+            if transition not in game.fatal_transitions:
+                choices = (
+                    islice(
+                        combinations([c for c in cut if conditions[c].place == place], count),
+                        _INSTANCES_PER_TRANSITION,
+                    )
+                    for place, count in game.net.inputs[transition]
+                )
+                for choice in islice(product(*choices), _INSTANCES_PER_TRANSITION):
+                    self.unfolding.event(transition, sum(choice, ()))

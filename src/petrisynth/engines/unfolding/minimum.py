@@ -1,0 +1,118 @@
+"""The search for the winning strategy net with the fewest places.
+
+It is the unfolding engine's search with a count of the copies in use, which is tightened under
+an assumption. A condition may stand on a "further" copy about which nothing is known, and which
+counts as one place. So the number of copies restricts nothing, and a contradiction is a proof.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+from petrisynth.checker.prefix import Prefix
+from petrisynth.engines.task import Task
+from petrisynth.engines.unfolding.copies import Colouring
+from petrisynth.engines.unfolding.learning import Learner
+from petrisynth.logic.formula import FALSE, Model
+from petrisynth.model.result import Result
+from petrisynth.model.strategy import Strategy
+
+_CONFLICTS = 2_000
+
+
+def minimize(task: Task, found: Result) -> Result:
+    assert found.strategy is not None
+    with task.progress.phase("encode"):
+        search = _Search(task, found, found.strategy)
+        search.run()
+    return search.result()
+
+
+class _Search:
+    def __init__(self, task: Task, found: Result, best: Strategy) -> None:
+        self.task, self.found, self.best = task, found, best
+        self.learner = Learner(task)
+        self.formula = self.learner.formula
+        self.lower_bound = len(task.game.net.initial)
+        tokens = Counter(task.game.net.initial)
+        self.counts = [max(1, tokens[place]) for place in range(len(task.game.places))]
+        self._colour()
+
+    @property
+    def size(self) -> int:
+        return len(self.best.net.places)
+
+    def result(self) -> Result:
+        return replace(
+            self.found,
+            strategy=self.best,
+            minimal=self.lower_bound >= self.size,
+            lower_bound=min(self.lower_bound, self.size),
+            phases=self.task.progress.seconds,
+        )
+
+    def _colour(self) -> None:
+        formula = self.formula
+        self.colouring = Colouring(self.learner.unfolding, self.counts, open_ended=True)
+        self.counted = 0
+        self.beyond = [formula.variable() for _ in self.counts]
+        """For each place: a further copy is in use."""
+        in_use: list[int] = []
+        for copies, beyond in zip(self.colouring.copies, self.beyond, strict=True):
+            # Copies are interchangeable, so they are used in order.
+            ladder = [*(-self.colouring.spared[copy] for copy in copies), beyond]
+            for earlier, later in pairwise(ladder):
+                formula.add(earlier, -later)
+            in_use += ladder
+        formula.backend.prefer(self.colouring.spared)
+        self.more_than = formula.upper_counter(in_use, self.size)
+
+    def run(self) -> None:
+        conflicts, hopeful = _CONFLICTS, False
+        while self.lower_bound < self.size:
+            self.task.progress.report(f"{self.lower_bound:,} to {self.size:,} places")
+            # The two ends are worked on in turn, so that a time limit finds both improved.
+            hopeful = not hopeful
+            most = self.lower_bound if hopeful else self.size - 1
+            answer = self._solve(most, conflicts)
+            if answer is None:
+                conflicts += conflicts // 4
+            elif answer:
+                self._examine(self.formula.model(), most)
+            else:
+                self.lower_bound, hopeful = most + 1, False
+                self.task.progress.interim(self.result())
+
+    def _solve(self, most: int, conflicts: int) -> bool | None:
+        colouring, conditions = self.colouring, self.learner.unfolding.conditions
+        colouring.catch_up(self.learner.crowds)
+        uncounted = zip(conditions[self.counted :], colouring.further[self.counted :], strict=True)
+        for condition, further in uncounted:
+            self.formula.add(-condition.occurs, -further, self.beyond[condition.place])
+        self.counted = len(conditions)
+        too_many = self.more_than[most] if most < len(self.more_than) else FALSE
+        return self.formula.solve([self.learner.learnt, colouring.active, -too_many], conflicts)
+
+    def _examine(self, model: Model, most: int) -> None:
+        learner = self.learner
+        pairs = zip(learner.unfolding.conditions, self.colouring.further, strict=True)
+        if short := {c.place for c, further in pairs if further in model and c.occurs in model}:
+            self.formula.add(-self.colouring.active)
+            self.counts = [n + (place in short) for place, n in enumerate(self.counts)]
+            self._colour()
+        elif (draft := self.colouring.draft(model)) and (prefix := learner.examine(draft)):
+            if len((net := prefix.reachable_net()).net.places) > most:
+                self._count_all_places(prefix)
+            if len((strategy := learner.certified(net)).net.places) < self.size:
+                self.best = strategy
+                self.task.progress.interim(self.result())
+
+    def _count_all_places(self, prefix: Prefix) -> None:
+        """The candidate has places beyond the unfolding so far: bring a way to each into it."""
+        learner = self.learner
+        translation = dict(enumerate(learner.unfolding.initial))
+        for index, event in enumerate(prefix.events):
+            if event.fired:
+                learner.absorb(prefix, [index], translation)
+            else:
+                learner.unfolding.event(event.label, map(translation.__getitem__, event.preset))

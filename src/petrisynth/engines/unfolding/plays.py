@@ -1,0 +1,42 @@
+"""The plays of the unfolding engine: lessons that no strategy can all heed."""
+
+from petrisynth.engines.accounts import Account, of_fault, of_standstill
+from petrisynth.engines.causal_net import CausalNet, Fault
+from petrisynth.engines.story import MOST_PLAYS, explained
+from petrisynth.engines.unfolding.branching import Unfolding
+from petrisynth.engines.unfolding.learning import Lesson
+from petrisynth.logic.formula import SHRINK_CONFLICTS, Model
+from petrisynth.model.result import Result
+
+
+def with_lessons(result: Result, unfolding: Unfolding, lessons: list[Lesson]) -> Result:
+    formula = unfolding.formula
+    formula.solve([lesson.guard for lesson in lessons])
+    core = formula.core()
+    # Late lessons are long, so they are the first to be tried without.
+    needed = formula.shrink(lesson.guard for lesson in reversed(lessons) if lesson.guard in core)
+    spare = [lesson.guard for lesson in lessons if lesson.guard not in needed]
+    accounts: list[Account] = []
+    for lesson in [lesson for lesson in lessons if lesson.guard in needed][: 4 * MOST_PLAYS]:
+        # A strategy that heeds all the other lessons is the best effort against this one.
+        others = [guard for guard in needed if guard != lesson.guard]
+        moving = [lesson.continuation.moving] if lesson.continuation else []
+        if formula.solve_wishing(others, [spare, moving], SHRINK_CONFLICTS):
+            accounts += filter(None, [_account(unfolding, lesson, formula.model())])
+    return explained(result, unfolding.game, accounts, complete=len(accounts) == len(needed))
+
+
+def _account(unfolding: Unfolding, lesson: Lesson, model: Model) -> Account | None:
+    continuation, net = lesson.continuation, CausalNet(unfolding.game)
+    tokens = dict(zip(unfolding.initial, net.initial, strict=True))
+    run = model.select(continuation.happens) if continuation else unfolding.past(lesson.conditions)
+    for event in map(unfolding.events.__getitem__, run):
+        outputs = net.fire(event.transition, [tokens[c] for c in event.preset])
+        tokens.update(zip(event.postset, outputs, strict=True))
+    for condition, token in tokens.items():
+        if token.place not in net.game.environment:
+            token.commitment = frozenset(model.select(unfolding.conditions[condition].allows))
+    if continuation:
+        return None if continuation.alive in model else of_standstill(net)
+    guilty = dict.fromkeys(map(tokens.__getitem__, lesson.conditions), tuple[int, ...]())
+    return of_fault(net, Fault(guilty, lesson.violation, lesson.detail, lesson.rivals))

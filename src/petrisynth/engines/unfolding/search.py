@@ -1,0 +1,148 @@
+"""The unfolding engine, for any game. It searches for a strategy and a refutation in turn.
+
+Both searches learn from the checker's counterexamples on one solver. Coloured candidates have a
+bounded number of copies of each place. Unfolded ones have all the memory that the unfolding so
+far offers, so that running out of them proves the game lost.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from petrisynth.engines.task import Task
+from petrisynth.engines.unfolding.copies import Colouring
+from petrisynth.engines.unfolding.learning import Learner
+from petrisynth.logic.formula import Model
+from petrisynth.model.draft import Draft
+from petrisynth.model.net import Multiset
+from petrisynth.model.phrases import counted
+from petrisynth.model.result import Result, Verdict
+
+DEFAULT_COPIES = 12
+"""The default bound, on top of the most tokens that one place has at the start."""
+
+_FIRST_CONFLICTS = 2_000
+_WORK_RATIO = 3
+_LEAST_REFUTATION_WORK = 5_000
+
+
+def solve(task: Task) -> Result:
+    return _Search(task).run()
+
+
+class _Search:
+    def __init__(self, task: Task) -> None:
+        self.task, self.learner = task, Learner(task)
+        self.formula, self.unfolding = self.learner.formula, self.learner.unfolding
+        crowd = max(Counter(task.game.net.initial).values(), default=0)
+        self.limit = task.max_bound or DEFAULT_COPIES + crowd
+        self.bound, self.conflicts = 1, _FIRST_CONFLICTS
+        self.colouring = Colouring(self.unfolding, [1] * len(task.game.places))
+        self.spared: list[int] = []
+        """Assumptions that keep the copies out of use which nothing has called for yet."""
+        self.refutation_work = 0
+
+    def run(self) -> Result:
+        told = None
+        while True:
+            if (state := self._unknown()) != told:
+                self.task.progress.interim(told := state)
+            self.task.progress.report(
+                f"{counted(min(self.bound, self.limit), 'copy', 'copies')}, "
+                f"{len(self.unfolding.events):,} events, {len(self.learner.lessons):,} plays"
+            )
+            colouring_work = self.learner.work - self.refutation_work
+            if self.bound > self.limit:
+                if self.refutation_work > max(colouring_work, _LEAST_REFUTATION_WORK):
+                    return self._unknown()
+                result = self._try_unfolded()
+            elif self.bound > 1 and self.refutation_work * _WORK_RATIO < colouring_work:
+                result = self._try_unfolded()
+            else:
+                result = self._try_coloured()
+            if result:
+                return result
+
+    def _unknown(self) -> Result:
+        ruled_out, reason = self.bound - 1, "no bound on the copies of each place is ruled out yet"
+        if ruled_out:
+            reason = (
+                f"no strategy with at most {counted(ruled_out, 'copy', 'copies')} of each place"
+            )
+        reason = "; ".join(filter(None, (reason, self.learner.unbounded)))
+        return Result(Verdict.UNKNOWN, reason=reason, bound=ruled_out or None)
+
+    def _try_coloured(self) -> Result | None:
+        learner, colouring = self.learner, self.colouring
+        colouring.catch_up(learner.crowds)
+        answer = self._solve_frugally([learner.learnt, colouring.active])
+        if answer is None:
+            learner.work += self.conflicts
+            self.conflicts *= 2
+        elif answer:
+            if (draft := colouring.draft(self.formula.model())) and (
+                prefix := learner.examine(draft)
+            ):
+                strategy = learner.certified(prefix.reachable_net())
+                return Result(Verdict.REALIZABLE, strategy=strategy, bound=self.bound)
+        elif colouring.active not in self.formula.core():
+            return self._lost()
+        else:
+            self.formula.add(-colouring.active)
+            self.bound += 1
+            self.colouring = Colouring(self.unfolding, [self.bound] * len(self.task.game.places))
+            later = range(self.bound - 1, 0, -1)
+            self.spared = [
+                self.colouring.spared[p[i]] for i in later for p in self.colouring.copies
+            ]
+        return None
+
+    def _solve_frugally(self, rules: list[int]) -> bool | None:
+        """Needless copies multiply a candidate's states, and with them the plays to learn from."""
+        formula = self.formula
+        while (answer := formula.solve(rules + self.spared, self.conflicts)) is False:
+            core = formula.core()
+            blamed = [literal for literal in self.spared if literal in core]
+            if not blamed:
+                break
+            released = set(formula.shrink(blamed, rules) or self.spared)
+            self.spared = [literal for literal in self.spared if literal not in released]
+        return answer
+
+    def _try_unfolded(self) -> Result | None:
+        learner, before = self.learner, self.learner.work
+        if not self.formula.solve([learner.learnt]):
+            return self._lost()
+        prefix = learner.examine(self._unfolded_draft(self.formula.model()))
+        self.refutation_work += learner.work - before
+        if prefix is None:
+            return None
+        strategy = learner.certified(prefix.reachable_net())
+        copies = max(Counter(strategy.place_labels).values(), default=1)
+        if copies <= (self.task.max_bound or copies):
+            return Result(Verdict.REALIZABLE, strategy=strategy, bound=copies)
+        return self._unknown() if self.bound > self.limit else None
+
+    def _unfolded_draft(self, model: Model) -> Draft:
+        """A place for each condition. Beyond them the system has one copy that allows nothing."""
+        unfolding, game = self.unfolding, self.task.game
+        beyond = len(unfolding.conditions)
+
+        def respond(transition: int, preset: Multiset) -> Sequence[int]:
+            number = unfolding.numbers.get((transition, preset))
+            if number is None:
+                return [beyond + place for place in game.net.postsets[transition]]
+            return unfolding.events[number].postset
+
+        draft = Draft(game, respond, unfolding.initial)
+        for condition in unfolding.conditions:
+            draft.add_place(condition.place, model.select(condition.allows))
+        for place in range(len(game.places)):
+            draft.add_place(place, ())
+        return draft
+
+    def _lost(self) -> Result:
+        with self.task.progress.phase("explain"):
+            from petrisynth.engines.unfolding.plays import with_lessons
+
+            result = Result(Verdict.UNREALIZABLE, bound=min(self.bound, self.limit))
+            return with_lessons(result, self.unfolding, self.learner.lessons)

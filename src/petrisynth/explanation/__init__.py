@@ -1,1 +1,0 @@
-"""Why a lost game is lost: plays, and the story that they tell."""

@@ -1,0 +1,168 @@
+"""Runs engines on one game under limits, and takes the first verdict."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from petrisynth.engines.registry import OutsideClass, run_engine
+from petrisynth.engines.task import Task
+from petrisynth.errors import InternalError
+from petrisynth.model.game import Game
+from petrisynth.model.result import Result, Verdict
+from petrisynth.progress import Progress
+from petrisynth.running.child import Child, Crash, poll
+from petrisynth.running.settings import DEFAULT_TIMEOUT, Settings
+
+# Most games are decided within the first engine's head start, and never pay for a second.
+_HEAD_START_SECONDS = 0.15
+_TICK_SECONDS = 0.05
+_MINIMIZER = "minimize"
+_MEMORY_TICK_SECONDS = 0.02
+
+Listener = Callable[[dict[str, str], float], None]
+"""Is told what each running engine last reported, and the seconds that have passed."""
+
+
+def decide(game: Game, settings: Settings, listener: Listener | None = None) -> Result:
+    race = _Race(game, settings, listener)
+    try:
+        result = race.run()
+        if result.strategy and settings.minimize:
+            race.stop()
+            result = race.minimize(result)
+    finally:
+        race.stop()
+    strategy = result.strategy and replace(result.strategy, game=game)
+    return replace(result, strategy=strategy, seconds=race.elapsed)
+
+
+def _work(engine: str, game: Game, settings: Settings, send: Callable[[object], None]) -> Result:
+    return run_engine(engine, Task(game, settings.solver, settings.max_bound, Progress(send)))
+
+
+def _minimize(found: Result, settings: Settings, send: Callable[[object], None]) -> Result:
+    from petrisynth.engines.unfolding.minimum import minimize
+
+    assert found.strategy is not None
+    progress = Progress(send)
+    progress.seconds.update(found.phases)
+    return minimize(Task(found.strategy.game, settings.solver, progress=progress), found)
+
+
+def _line_up(game: Game) -> list[str]:
+    if game.environment_tokens(game.net.initial) > 1:
+        return ["unfolding"]
+    # A tree suits games whose plays end; a fixpoint suits those that come round again.
+    return ["bounded", "exact"] if game.terminates else ["exact", "bounded"]
+
+
+class _Race:
+    def __init__(self, game: Game, settings: Settings, listener: Listener | None) -> None:
+        self.game, self.settings, self.listener = game, settings, listener
+        self.waiting = _line_up(game) if settings.engine == "auto" else [settings.engine]
+        self.timeout = settings.timeout or float("inf")
+        self.running: dict[Child[Result], str] = {}
+        self.status: dict[str, str] = {}
+        self.results: dict[str, Result] = {}
+        """What each engine has to say if it ends now."""
+        self.started = time.monotonic()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def out_of_time(self) -> str | None:
+        default = "" if self.settings.timeout else ", the default"
+        return (
+            f"timeout after {self.timeout:g} s{default}" if self.elapsed >= self.timeout else None
+        )
+
+    def run(self) -> Result:
+        next_start = 0.0
+        while (self.running or self.waiting) and not self.out_of_time:
+            if self.waiting and (not self.running or self.elapsed >= next_start):
+                engine = self.waiting.pop(0)
+                self.start(engine, partial(_work, engine, self.game, self.settings))
+                next_start = self.elapsed + _HEAD_START_SECONDS
+            for result in self.tick():
+                if result.verdict != Verdict.UNKNOWN:
+                    return result
+                if isinstance(result, OutsideClass) and self.settings.engine == "auto":
+                    self.waiting, next_start = ["unfolding"] * ("unfolding" not in self.status), 0
+        return self.best(self.out_of_time if self.running or self.waiting else None)
+
+    def minimize(self, found: Result) -> Result:
+        """Whatever stops the search, the smallest strategy that it has handed over stands."""
+        self.results[_MINIMIZER] = replace(found, lower_bound=len(self.game.net.initial))
+        self.start(_MINIMIZER, partial(_minimize, found, self.settings))
+        while self.running and not self.out_of_time:
+            self.tick()
+        result = self.results[_MINIMIZER]
+        reason = self.out_of_time if self.running else result.reason
+        return replace(result, engine=found.engine, reason=reason)
+
+    def start(self, engine: str, work: Callable[[Callable[[object], None]], Result]) -> None:
+        def note(news: object) -> None:
+            if isinstance(news, Result):
+                self.results[engine] = replace(news, engine=engine)
+            else:
+                self.status[engine] = str(news)
+
+        # These two searches need never end, so they get a limit even if the user sets none.
+        if engine in ("unfolding", _MINIMIZER) and not self.settings.timeout:
+            self.timeout = round(self.elapsed) + DEFAULT_TIMEOUT
+        self.status[engine] = "starting"
+        self.running[Child(work, note)] = engine
+
+    def stop(self) -> None:
+        while self.running:
+            self.running.popitem()[0].stop()
+
+    def tick(self) -> list[Result]:
+        """Wait a moment. Returns the results of the engines that have ended in it."""
+        seconds = _MEMORY_TICK_SECONDS if self.settings.memory else _TICK_SECONDS
+        ended = poll(self.running, max(0, min(seconds, self.timeout - self.elapsed)))
+        engines = [self.running.pop(child) for child in ended]
+        for engine, child in zip(engines, ended, strict=True):
+            self.results[engine] = self.result_of(engine, child)
+        self.enforce_memory_limit()
+        if self.listener:
+            self.listener({e: self.status[e] for e in self.running.values()}, self.elapsed)
+        return [self.results[engine] for engine in engines]
+
+    def result_of(self, engine: str, child: Child[Result]) -> Result:
+        outcome = child.outcome
+        assert outcome is not None
+        if not isinstance(outcome, Crash):
+            return outcome
+        if not outcome.lacked_memory:
+            raise InternalError(f"{engine} engine: {outcome.cause}")
+        return self.cut_short(engine, outcome.cause)
+
+    def cut_short(self, engine: str, cause: str) -> Result:
+        result = self.results.get(engine, Result(Verdict.UNKNOWN, engine))
+        return replace(result, reason="; ".join(filter(None, (cause, result.reason))))
+
+    def enforce_memory_limit(self) -> None:
+        """The engines share the limit. The largest gives way, so the others may still finish."""
+        if self.settings.memory:
+            sizes = {child: child.megabytes() for child in self.running}
+            if sum(sizes.values()) > self.settings.memory:
+                largest = max(sizes, key=sizes.__getitem__)
+                largest.stop()
+                engine = self.running.pop(largest)
+                cause = f"memory limit of {self.settings.memory:g} MB reached"
+                self.results[engine] = self.cut_short(engine, cause)
+
+    def best(self, limit: str | None = None) -> Result:
+        """No engine has a verdict: gather what they have established."""
+        results = list(self.results.values())[::-1]
+        reasons = dict.fromkeys([limit, *(result.reason for result in results)])
+        return Result(
+            Verdict.UNKNOWN,
+            engine=None if self.settings.engine == "auto" else self.settings.engine,
+            reason="; ".join(filter(None, reasons)),
+            bound=next((result.bound for result in results if result.bound), None),
+        )

@@ -1,0 +1,1 @@
+"""Games and results as people and scripts see them: words, JSON, pictures, the report."""

@@ -1,0 +1,82 @@
+"""The survey of a game, in words or as JSON."""
+
+from petrisynth.analysis.survey import Range, Survey, survey
+from petrisynth.model.game import Game
+from petrisynth.model.phrases import counted, listing, table
+from petrisynth.views.records import SCHEMA, Record
+from petrisynth.views.terminal import say, say_json
+
+_COMPLETENESS = {
+    True: "exact, and so auto (bounded is sound, and ends on most such games)",
+    False: "none: a verdict is still sound, but may not come",
+    None: "exact, if the net is bounded with one environment player; neither proved nor refuted",
+}
+
+
+def show_info(file: str, game: Game, as_json: bool) -> None:
+    facts = survey(game)
+    if as_json:
+        say_json(_record(file, game, facts))
+        return
+    net = game.net
+    teams = f"{len(net.places) - len(game.environment)} system, {len(game.environment)} environment"
+    rows = [
+        ("name", game.name or file),
+        ("places", f"{len(net.places)} ({teams}, {len(game.bad_places)} bad)"),
+        (
+            "transitions",
+            f"{len(net.transitions)} ({len(game.environment_transitions)} environment)",
+        ),
+        ("arcs", str(_arcs(game))),
+        ("initial tokens", str(len(net.initial))),
+        ("bad markings", str(len(game.bad_markings))),
+        ("reachable markings", f"{facts.markings:,}" if facts.markings else "many; not enumerated"),
+        ("tokens on a place", _token_bounds(game, facts)),
+        ("environment players", _spelled(facts.environment)),
+        ("concurrency-preserving", "yes" if net.preserves_concurrency else "no"),
+        ("complete engines", _COMPLETENESS[facts.decidable]),
+        *(("witness", text) for text in (facts.two_environments, facts.unbounded) if text),
+        *(("warning", text) for text in facts.warnings),
+    ]
+    say(*table(rows))
+
+
+def _arcs(game: Game) -> int:
+    return sum(map(len, game.net.inputs + game.net.outputs))
+
+
+def _spelled(count: Range) -> str:
+    if count.proved is None:
+        return f"at least {count.seen}; no bound proved"
+    return str(count.seen) if count.seen == count.proved else f"{count.seen} to {count.proved}"
+
+
+def _token_bounds(game: Game, facts: Survey) -> str:
+    if facts.unbounded:
+        return "unbounded"
+    busiest = facts.busiest
+    if busiest.proved in (0, 1):
+        return f"at most {busiest.proved} (safe)"
+    names = [game.places[p] for p, bound in facts.tokens.items() if bound.proved == busiest.proved]
+    if busiest.proved is None:
+        return f"no bound proved for {counted(len(names), 'place')}: {listing(names)}"
+    return f"at most {busiest.proved} (on {listing(names)})"
+
+
+def _record(file: str, game: Game, facts: Survey) -> Record:
+    return {
+        "schema": SCHEMA,
+        "file": file,
+        "name": game.name,
+        "places": len(game.places),
+        "transitions": len(game.transitions),
+        "arcs": _arcs(game),
+        "markings": facts.markings,
+        "token_bounds": {game.places[p]: bound.proved for p, bound in facts.tokens.items()},
+        "environment_players": {"seen": facts.environment.seen, "bound": facts.environment.proved},
+        "concurrency_preserving": game.net.preserves_concurrency,
+        "decidable": facts.decidable,
+        "complete_engines": ["auto", "exact"] if facts.decidable else [],
+        "witnesses": [text for text in (facts.two_environments, facts.unbounded) if text],
+        "warnings": [*game.warnings, *facts.warnings],
+    }

@@ -1,0 +1,76 @@
+"""A net in DOT, with every position fixed. Without its `layout` line, `dot` arranges it anew."""
+
+from petrisynth.model.game import Point
+from petrisynth.views.pictures import style
+from petrisynth.views.pictures.dot import quoted
+from petrisynth.views.pictures.geometry import between
+from petrisynth.views.pictures.scene import Arrow, Scene, Shape
+
+_DOT = "\N{BLACK CIRCLE}"
+_DOT_ROWS = ([""], [_DOT], [_DOT * 2], [_DOT, _DOT * 2], [_DOT * 2] * 2)
+
+
+def format_dot(scene: Scene, dpi: float | None = None) -> str:
+    def at(point: Point) -> str:
+        return f"{point[0]:.1f},{scene.height - point[1]:.1f}"
+
+    def node(shape: Shape) -> str:
+        name = quoted(style.shown(shape.node.name))
+        if not shape.node.is_place:
+            width, height = (half / 36 for half in style.half_size(shape.node))
+            look = f"shape=box, width={width:.3f}, height={height:.3f}, label={name}"
+        else:
+            look = f'{_place_look(shape)}, xlabel={name}, xlp="{at(shape.name_centre)}"'
+        return f'[{look}, pos="{at(shape.centre)}"]'
+
+    def edge(arrow: Arrow) -> str:
+        tips = [f"{end},{at(head[0])}" for end, head in zip("es", arrow.heads, strict=False)]
+        look = "dir=both, " * arrow.arc.both_ways + f'color="{style.FATAL_ARC}", ' * arrow.arc.fatal
+        if arrow.weight_centre:
+            look += f'label={arrow.arc.weight}, lp="{at(arrow.weight_centre)}", '
+        return f'[{look}pos="{" ".join([*reversed(tips), *map(at, arrow.curve)])}"]'
+
+    font = f'fontname="Helvetica", fontsize={style.FONT_SIZE}, fontcolor="{style.INK}"'
+    lines = [
+        "digraph net {",
+        "  layout=nop2;",
+        f'  graph [bb="0,0,{scene.width:.1f},{scene.height:.1f}", notranslate=true, {font}];',
+        f"  node [shape=circle, fixedsize=shape, width={style.RADIUS / 36:.3f}, style=filled, "
+        f'fillcolor="{style.PAPER}", color="{style.INK}", penwidth=1.2, {font}];',
+        f'  edge [color="{style.ARC}", arrowsize=0.7, {font}];',
+    ]
+    # PDF would get half an inch of margin.
+    lines += ["  margin=0; pad=0.12;"]
+    lines += [f"  dpi={dpi:.2f};"] if dpi else []
+    for number, group in enumerate(scene.groups):
+        body = [f"n{number}_{i} {node(shape)};" for i, shape in enumerate(group.shapes)]
+        for arrow in group.arrows:
+            ends = f"n{number}_{arrow.arc.source} -> n{number}_{arrow.arc.target}"
+            body.append(f"{ends} {edge(arrow)};")
+        if title := group.title:
+            box = f"{at((group.box.left, group.box.bottom))},{at((group.box.right, group.box.top))}"
+            frame = (
+                f'graph [label={quoted(title.text)}, lp="{at(title.centre)}", bb="{box}", '
+                f'fontname="Helvetica-Bold", style=rounded, color="{style.FAINT}"];'
+            )
+            body = [f"subgraph cluster_{number} {{", *(f"  {x}" for x in (frame, *body)), "}"]
+        lines += (f"  {line}" for line in body)
+    if caption := scene.caption:
+        text = quoted(*(line.text for line in caption))
+        centre = at(between(caption[0].centre, caption[-1].centre, 0.5))
+        look = f'shape=plain, fixedsize=false, style="", fontcolor="{style.BAD}"'
+        lines.append(f'  caption [{look}, label={text}, pos="{centre}"];')
+    return "\n".join([*lines, "}"]) + "\n"
+
+
+def _place_look(shape: Shape) -> str:
+    place, colour = shape.node, style.outline(shape.node)
+    if place.tokens < len(_DOT_ROWS):
+        size, rows = 8.0, _DOT_ROWS[place.tokens]
+    else:
+        size, rows = style.numeral_size(place.tokens), [str(place.tokens)]
+    # A node has one font for its label and its name, so the tokens bring their own.
+    tokens = f'<<FONT POINT-SIZE="{size:.0f}" COLOR="{style.INK}">{"<BR/>".join(rows)}</FONT>>'
+    look = f'label={tokens if place.tokens else quoted("")}, fillcolor="{style.fill(place)}"'
+    look += f', color="{colour}", fontcolor="{colour}"' * (colour != style.INK)
+    return look + ", peripheries=2" * place.bad + ', style="filled,dashed"' * place.idle

@@ -1,0 +1,1 @@
+"""A result as an interactive HTML page."""

@@ -1,0 +1,69 @@
+"""What the page's script needs to know, as JSON."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+
+from petrisynth.model.game import Game
+from petrisynth.model.net import Net, weights
+from petrisynth.model.phrases import printable
+from petrisynth.model.result import Play, Violation
+from petrisynth.model.strategy import Strategy
+from petrisynth.views.pictures.style import DOT_RADIUS, DOTS
+from petrisynth.views.words import mover
+
+
+def page_data(game: Game, strategy: Strategy | None, plays: Sequence[Play]) -> str:
+    data = {
+        "dots": DOTS,
+        "dotRadius": DOT_RADIUS,
+        "game": {
+            **_net(game.net),
+            "movers": [mover(game, t) for t in range(len(game.transitions))],
+        },
+        "strategy": strategy and _strategy(strategy),
+        "plays": [_play(game, play) for play in plays],
+    }
+    # Without a "<", no name can end the script element or open a comment in it.
+    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _net(net: Net) -> dict[str, object]:
+    return {
+        "places": list(map(printable, net.places)),
+        "transitions": list(map(printable, net.transitions)),
+        "inputs": net.inputs,
+        "outputs": net.outputs,
+        "initial": weights(net.initial),
+    }
+
+
+def _strategy(strategy: Strategy) -> dict[str, object]:
+    labels = {"placeLabels": strategy.place_labels, "labels": strategy.transition_labels}
+    return {**_net(strategy.net), **labels}
+
+
+def _play(game: Game, play: Play) -> dict[str, object]:
+    steps = [game.net.transition_index[name] for name in play.transitions]
+    marking = game.net.marking_after(steps)
+    return {
+        "steps": steps,
+        "violation": play.violation,
+        "detail": printable(play.detail),
+        "guiltyPlaces": _guilty_places(game, play, marking),
+        "guiltyTransitions": _guilty_transitions(game, play, marking),
+    }
+
+
+def _guilty_places(game: Game, play: Play, marking: Counter[int]) -> list[int]:
+    if play.violation is Violation.BAD_PLACE:
+        return sorted(game.bad_places.intersection(+marking))
+    if play.violation is Violation.BAD_MARKING:
+        return list(game.covered_bad_marking(marking) or ())
+    return []
+
+
+def _guilty_transitions(game: Game, play: Play, marking: Counter[int]) -> list[int]:
+    if play.violation is Violation.DEADLOCK:
+        return game.net.enabled(marking)
+    return sorted({game.net.transition_index[name] for name in play.rivals})

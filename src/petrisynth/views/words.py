@@ -1,0 +1,128 @@
+"""Results in words, for the terminal, the report and notebooks alike."""
+
+import textwrap
+from collections.abc import Sequence
+
+from petrisynth.formats.controllers import TABLES_FILE
+from petrisynth.model.game import Game
+from petrisynth.model.phrases import counted, table
+from petrisynth.model.result import Play, Result, Verdict
+from petrisynth.model.strategy import Strategy
+from petrisynth.views.decisions import decisions
+from petrisynth.views.records import RESUMED, Record, result_record
+
+DECISIONS_HEADER = "the player on", "knowing", "allows"
+NO_DECISIONS = "The system has nothing to decide."
+NO_MOVES = "(the initial marking)"
+
+_MOST_DECISIONS = 30
+_MOST_TABLE_LINES = 80
+_WIDTH = 96
+
+
+def size(places: int, transitions: int) -> str:
+    return f"{counted(places, 'place')} and {counted(transitions, 'transition')}"
+
+
+def summary(result: Result) -> str:
+    """The finding, for a page that shows the verdict elsewhere."""
+    undecided = "Not decided. " * (result.verdict is Verdict.UNKNOWN)
+    return undecided + " ".join(_finding(result_record("", result)))
+
+
+def _finding(record: Record) -> list[str]:
+    forms = {"engine": "{} engine", "bound": "bound {}", "seconds": "{:.2f} s"}
+    facts = [form.format(record[key]) for key, form in forms.items() if record.get(key)]
+    facts += ["from the results file"] * (RESUMED in record)
+    how = f" ({', '.join(facts)})" if facts else ""
+    reason, strategy = record.get("reason"), record.get("strategy")
+    if not strategy:
+        finding = reason or "no strategy wins, whatever its memory"
+        return [f"{finding[0].upper()}{finding[1:]}{how}."]
+    sentences = [
+        f"A checked strategy with {size(strategy['places'], strategy['transitions'])}{how}."
+    ]
+    if strategy["minimal"]:
+        sentences.append("No winning strategy has fewer places.")
+    elif "lower_bound" in strategy:
+        least = counted(strategy["lower_bound"], "place")
+        sentences.append(f"Not proved minimal ({reason}); any strategy needs {least}.")
+    return sentences
+
+
+def describe(record: Record, solved: tuple[Game, Result] | None = None) -> list[str]:
+    """Of a game that was solved elsewhere or earlier, only the record is here."""
+    lines = [record["verdict"].upper(), *_finding(record)]
+    if solved:
+        game, result = solved
+        lines = [line for text in lines for line in _wrapped(text)]
+        lines += _describe_strategy(result.strategy) if result.strategy else []
+        lines += describe_plays(game, result.plays)
+    for play in () if solved else record.get("plays", ()):
+        moves = ", ".join(play["transitions"]) or NO_MOVES
+        lines += ["", f"Play: {moves}", f"  => {play['violation']}: {play['detail']}"]
+    return [*lines, "", *_wrapped(record["explanation"])] if "explanation" in record else lines
+
+
+def violations(record: Record) -> str:
+    return ", ".join(dict.fromkeys(play["violation"] for play in record.get("plays", ())))
+
+
+def gist(record: Record) -> str:
+    details = violations(record) or record.get("reason", "")
+    if "strategy" in record:
+        details = counted(record["strategy"]["places"], "place")
+    return f"{details} (EXPECTED {record['expected']})" if "expected" in record else details
+
+
+def _describe_strategy(strategy: Strategy) -> list[str]:
+    rows = decisions(strategy)
+    if not rows:
+        return [NO_DECISIONS]
+    lines = ["", *table([DECISIONS_HEADER, *rows[:_MOST_DECISIONS]], "  ")]
+    if len(rows) > _MOST_DECISIONS:
+        lines.append(f"  ... and {len(rows) - _MOST_DECISIONS:,} more; --strategy FILE writes all")
+    return lines
+
+
+def describe_controllers(files: dict[str, str], folder: str) -> list[str]:
+    lines = files[TABLES_FILE].splitlines()
+    if len(lines) > _MOST_TABLE_LINES:
+        lines[_MOST_TABLE_LINES:] = ["  ..."]
+    where = f"{counted(len(files) - 1, 'controller')} in {folder}, their tables in {TABLES_FILE}."
+    return ["", *lines, "", f"Wrote {where}"]
+
+
+def describe_plays(game: Game, plays: Sequence[Play]) -> list[str]:
+    lines = []
+    for number, play in enumerate(plays, 1):
+        lines += ["", f"Play {number}:" if len(plays) > 1 else "Play:"]
+        steps = [_step(game, game.net.transition_index[name]) for name in play.transitions]
+        lines += table(steps, "  ") if steps else [f"  {NO_MOVES}"]
+        lines += _wrapped(f"=> {play.violation}: {play.detail}", indent="  ")
+    return lines
+
+
+def mover(game: Game, transition: int) -> str:
+    if transition not in game.environment_transitions:
+        return "system"
+    return "both" if game.system_tokens[transition] else "environment"
+
+
+def _step(game: Game, transition: int) -> tuple[str, str, str]:
+    before, after = (
+        ", ".join(game.places[place] for place in arcs[transition]) or "nothing"
+        for arcs in (game.net.presets, game.net.postsets)
+    )
+    return mover(game, transition), game.transitions[transition], f"{before} -> {after}"
+
+
+def _wrapped(text: str, indent: str = "") -> list[str]:
+    return textwrap.wrap(
+        text,
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + "   " * bool(indent),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

@@ -1,0 +1,121 @@
+import shutil
+
+import pytest
+
+import petrisynth
+from petrisynth.views.terminal import Exit, worst
+from support import INSTANCES, records, run
+
+ALARM = INSTANCES / "alarm.apt"
+LOST = INSTANCES / "alarm-no-communication.apt"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    games = tmp_path / "games"
+    (games / "deep").mkdir(parents=True)
+    shutil.copy(ALARM, games / "deep" / "won.apt")
+    shutil.copy(LOST, games / "lost.apt")
+    return games
+
+
+def test_the_verdict_comes_first_and_then_who_does_what():
+    done = run("solve", ALARM)
+    lines = done.stdout.splitlines()
+    assert (done.returncode, lines[0]) == (0, "REALIZABLE")
+    assert ["pB", "burgleA", "reportBA"] in [line.split() for line in lines]
+
+
+def test_json_from_standard_input():
+    (record,) = records(run("solve", "-", "--json", "--engine", "bounded", stdin=ALARM.read_text()))
+    assert record["strategy"] == {"places": 17, "transitions": 10, "minimal": False}
+    wanted = {"schema": 1, "file": "-", "verdict": "realizable", "engine": "bounded"}
+    assert record.items() >= wanted.items()
+    assert record["bound"] >= 5
+
+
+def test_a_written_strategy_passes_check_and_the_game_itself_does_not(tmp_path):
+    assert run("solve", ALARM, "--strategy", tmp_path / "s.apt").returncode == 0
+    done = run("check", ALARM, tmp_path / "s.apt", "--json")
+    assert (done.returncode, records(done)) == (0, [{"schema": 1, "winning": True}])
+    done = run("check", ALARM, ALARM, "--json")
+    assert (done.returncode, records(done)[0]["plays"][0]["violation"]) == (1, "nondeterminism")
+    assert "can both fire" in run("check", ALARM, ALARM).stdout
+
+
+def test_a_bound_that_runs_out_is_unknown():
+    for game in (ALARM, LOST):
+        done = run("solve", game, "--engine", "bounded", "--max-bound", 1)
+        assert (done.returncode, done.stdout.splitlines()[0]) == (3, "UNKNOWN")
+        assert "bound of 1" in done.stdout
+
+
+def test_a_malformed_file_is_status_2(tmp_path):
+    (tmp_path / "broken.apt").write_text(".places p\n.initial_marking {q}")
+    done = run("solve", "broken.apt", cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr == "error: broken.apt:2:19: place 'q' is not declared\n"
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["solve", "missing.apt"],
+        ["solve", ALARM, "--engine", "magic"],
+        ["solve", ALARM, "--solver", "magic"],
+        ["solve", ALARM, "--timeout", "nan"],
+        ["solve", ALARM, "--jobs", "0"],
+        ["solve", ALARM, LOST, "--strategy", "s.apt"],
+        ["solve", ALARM, "--strategy", "s.pnml"],
+        ["solve", ALARM, "--expect", ALARM],
+        ["solve", "."],
+        ["check", ALARM, INSTANCES / "coin.apt"],
+        ["encode", ALARM, "--bound", "2", "-o", "formula.txt"],
+    ],
+)
+def test_bad_usage_is_status_2(arguments, tmp_path):
+    done = run(*arguments, cwd=tmp_path)
+    assert done.returncode == 2
+    assert done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_input_is_never_written_over(folder):
+    game, alias = folder / "deep" / "won.apt", folder / "alias.apt"
+    alias.symlink_to(game)
+    assert run("solve", game, "--strategy", alias).returncode == 2
+    assert game.read_text() == ALARM.read_text()
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_batch_goes_on_past_a_broken_file(folder, jobs):
+    (folder / "broken.apt").write_text("nonsense")
+    done = run("solve", ".", "--json", "--jobs", jobs, "--out", "../out", cwd=folder)
+    verdicts = {record["file"]: record["verdict"] for record in records(done)}
+    assert done.returncode == 2
+    assert verdicts == {
+        "./broken.apt": "error",
+        "./deep/won.apt": "realizable",
+        "./lost.apt": "unrealizable",
+    }
+    strategy = folder.parent / "out" / "deep" / "won.strategy.apt"
+    assert petrisynth.check(petrisynth.load(ALARM), strategy).winning
+
+
+def test_a_table_ends_in_a_summary_and_skips_our_own_output(folder):
+    for _ in range(2):
+        done = run("solve", folder, "--out", folder)
+        assert done.stdout.splitlines()[-1] == "2 games: 1 realizable, 1 unrealizable"
+
+
+@pytest.mark.parametrize(
+    ("verdict", "status"), [("unrealizable", 0), ("open", 0), ("realizable", 1)]
+)
+def test_expectations(folder, verdict, status):
+    table = folder / "expected.tsv"
+    table.write_text(f"file\tverdict\nlost.apt\t{verdict}\ndeep/won.apt\trealizable\n")
+    assert run("solve", folder, "--expect", table).returncode == status
+
+
+def test_the_order_of_exit_statuses():
+    assert [worst(map(Exit, pair)) for pair in [(1, 4), (1, 2), (3, 2), (0, 3)]] == [4, 1, 2, 3]

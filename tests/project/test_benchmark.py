@@ -1,0 +1,115 @@
+"""The benchmark command: what it reports, never how long anything takes."""
+
+import csv
+import subprocess
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+
+import pytest
+
+import petrisynth
+from petrisynth.families.registry import FAMILIES, find_family
+from support import CORPUS, ROOT, known_games, long, needs_corpus
+
+BENCHMARKS = ROOT / "benchmarks"
+
+
+def benchmark(folder, arguments):
+    """Runs with `folder` as the corpus, which is none unless the test writes one."""
+    command = [sys.executable, BENCHMARKS / "run.py", "--corpus", folder, "--out", folder / "out"]
+    done = subprocess.run([*command, *arguments.split()], capture_output=True, text=True)
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def results(folder):
+    with open(folder / "out" / "results.tsv") as table:
+        return list(csv.DictReader(table, delimiter="\t"))
+
+
+@pytest.fixture
+def suites(monkeypatch):
+    monkeypatch.syspath_prepend(BENCHMARKS)
+    return import_module("suites")
+
+
+@long
+def test_generated_games_under_two_engines(tmp_path):
+    done = benchmark(tmp_path, "--games ^CM-2-[12]$ --engines bounded,exact --scramble 7")
+    assert done.returncode == 0
+    rows = results(tmp_path)
+    assert [(row["game"], row["winner"], row["verdict"]) for row in rows] == [
+        ("CM-2-1", "bounded", "realizable"),
+        ("CM-2-1", "exact", "realizable"),
+        ("CM-2-2", "bounded", "unrealizable"),
+        ("CM-2-2", "exact", "unrealizable"),
+    ]
+    for row in rows:
+        assert row["expected"] == row["verdict"]
+        assert row["places"].isdigit() == (row["verdict"] == "realizable")
+        assert int(row["megabytes"]) > 0
+        assert row["read"] != "-"
+        assert row["speedup"] == "-"
+    assert "exact/cadical: solved 2 of 2" in done.stdout
+    assert "| CM-2-2 | exact/cadical | unrealizable |" in (tmp_path / "out/results.md").read_text()
+    assert (tmp_path / "out/cactus.svg").exists() == bool(find_spec("matplotlib"))
+
+
+@long
+def test_recorded_figures_are_compared_and_a_wrong_verdict_fails(tmp_path):
+    table = [
+        "file verdict environments adam_best_seconds adam_places",
+        "WM-1.apt realizable one 20 1",
+        "WM-2.apt realizable one >60 -",
+        "WM-3.apt unrealizable one 30 -",
+    ]
+    (tmp_path / "expected.tsv").write_text("\n".join(table).replace(" ", "\t"))
+    for holes in (1, 2, 3):
+        petrisynth.save(find_family("WM").game([holes]), tmp_path / f"WM-{holes}.apt")
+    done = benchmark(tmp_path, "")
+    assert done.returncode == 1
+    compared, bounded, wrong = results(tmp_path)
+    ratio = 20 / float(compared["seconds"])
+    assert float(compared["speedup"]) == pytest.approx(ratio, rel=0.02, abs=0.1)
+    assert bounded["speedup"].startswith(">")
+    assert (wrong["speedup"], wrong["note"]) == ("-", "WRONG: expected unrealizable")
+    assert "speedup on 1 of the 2 one-environment games" in done.stdout
+    assert f"minimum {compared['speedup']} (WM-1)" in done.stdout
+    assert f"WM-1 ({compared['places']} > 1)" in done.stdout
+
+
+@pytest.mark.parametrize("arguments", ["--games nothing", "--games (", "--engines x", "--repeat 0"])
+def test_unusable_options(tmp_path, arguments):
+    assert benchmark(tmp_path, arguments).returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("limit", "tried", "found"),
+    [
+        (100, [8, 16, 32, 64, 89], (89, None)),
+        (43, [8, 16, 32, 64, 48], (32, 48)),
+        (0, [8, 4], (None, 4)),
+    ],
+)
+def test_the_frontier_aims_just_below_the_limit(suites, limit, tried, found):
+    asked = []
+
+    def load(n):
+        asked.append(n)
+        return (n / 100) ** 2 if n <= limit else None
+
+    assert suites.largest_decided(8, load) == found
+    assert asked == tried
+
+
+def test_every_family_has_a_realizable_frontier_line(suites):
+    for family, line in zip(FAMILIES, suites.LINES, strict=True):
+        code, *numbers = line.member(2).split("-")
+        assert (code, family.verdict(list(map(int, numbers)))) == (family.code, "realizable")
+
+
+@needs_corpus
+def test_the_generated_suite_is_the_corpus_without_one_family(suites):
+    names = [row["path"].stem for row in known_games(CORPUS / "families")]
+    assert suites.fixed_games("corpus", []) == [n for n in names if not n.startswith("EB-")]

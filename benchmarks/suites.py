@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-SUITES = ("corpus", "frontier", "scaling", "startup")
+SUITES = ("corpus", "frontier", "protocols", "scaling", "startup")
 STARTUP_REPEATS = 11
 FRONTIER_MEGABYTES = 2048
 _AIM, _NEAR_ENOUGH = 0.8, 0.6
@@ -19,6 +19,7 @@ _CORPUS_PARAMETERS = {
     "DR": "2 3 4 5 6 8 12",
     "DW": "2 4 6 8 10 12 14 16 18 20 30 40 60",
     "DWs": "2 4 6 8 10 12 14 16 18 20 30 40 60",
+    "EB": "1-1 2-2 3-3",
     "JP": "2 3 4 5 6 7 8 9 10 11 12 20",
     "PD": "1-1 1-2 1-3 1-5 2-1 2-2 2-3 2-4 3-1 3-2 3-3 3-4 4-1 4-2 4-3 4-4 5-4",
     "PH": "2 3 4 5 6 8",
@@ -28,17 +29,26 @@ _CORPUS_PARAMETERS = {
     "WD": "2 3 4 5 6 8 20",
     "WM": "2 3 4 5 6 8",
 }
+_PROTOCOL_PARAMETERS = {
+    "commit": "2 3 4 6 8 12 2-1 3-1 6-1",
+    "election": "2 3 4 6 8",
+    "generals": "1 3 6 10",
+    "track": "2 3 4 6 10 16",
+}
+
+
+def _members(parameters: dict[str, str]) -> list[str]:
+    return [f"{code}-{p}" for code, listed in parameters.items() for p in listed.split()]
 
 
 def fixed_games(suite: str, corpus: Iterable[str]) -> list[str]:
     if suite == "startup":
         return ["alarm"]
+    if suite == "protocols":
+        return _members(_PROTOCOL_PARAMETERS)
     if suite == "scaling":
         return [f"DW-{clerks}" for clerks in (20, 40, 60, 100, 140, 200)]
-    generated = [
-        f"{code}-{p}" for code, listed in _CORPUS_PARAMETERS.items() for p in listed.split()
-    ]
-    return list(corpus) or generated
+    return list(corpus) or _members(_CORPUS_PARAMETERS)
 
 
 @dataclass(frozen=True)
@@ -49,10 +59,10 @@ class Line:
     start: int
 
     def member(self, n: int) -> str:
-        return self.pattern.replace("(n+1)", str(n + 1)).replace("n", str(n))
+        return self.pattern.replace("-(n+1)", f"-{n + 1}").replace("-n", f"-{n}")
 
 
-# Every line is realizable from n = 2 on, so each run also builds and checks a strategy.
+# Each line but the generals' is realizable from n = 2 on, so a run also checks a strategy.
 _LEAST = 2
 LINES = (
     Line("AS-n", 16),
@@ -62,6 +72,7 @@ LINES = (
     Line("DR-n", 12),
     Line("DW-n", 64),
     Line("DWs-n", 64),
+    Line("EB-n-n", 8),
     Line("JP-n", 16),
     Line("PD-n-n", 4),
     Line("PH-n", 64),
@@ -70,6 +81,10 @@ LINES = (
     Line("SR-n-2", 4),
     Line("WD-n", 64),
     Line("WM-n", 256),
+    Line("commit-n", 10),
+    Line("election-n", 8),
+    Line("generals-n", 10),
+    Line("track-n", 64),
 )
 
 

@@ -15,7 +15,7 @@ from reference.oracle import decide
 from reference.random_games import features, random_game
 
 # Keeps an engine that need not terminate from holding up a run.
-MAX_BOUND = {"bounded": 400, "unfolding": 6}
+MAX_BOUND = {"bounded": 400, "unfolding": 6, "symbolic": 3}
 
 
 def audit(game, result):
@@ -50,7 +50,7 @@ def main():
     parser.add_argument("--games", type=int, default=5000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--environments", type=int, choices=(1, 2), default=1)
-    parser.add_argument("--engines", default="bounded,exact,unfolding")
+    parser.add_argument("--engines", default="bounded,exact,unfolding,symbolic")
     parser.add_argument("--solver", default="cadical")
     options = parser.parse_args()
     tally, disagreements = Counter(), 0

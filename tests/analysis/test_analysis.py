@@ -5,9 +5,9 @@ import pytest
 import petrisynth
 from bridge import parse
 from petrisynth.analysis import exploration
-from petrisynth.analysis.concurrency import Concurrency
 from petrisynth.analysis.survey import Range, survey
 from petrisynth.analysis.symmetry import symmetries
+from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.net import multiset, weights
 from petrisynth.model.scrambling import scrambled
 from reference.random_games import random_game, reachable_markings

@@ -26,6 +26,12 @@ def fingerprint(game):
         hash((p in game.environment, p in game.bad_places, tokens[p]))
         for p in range(len(net.places))
     ]
+    # A bad marking counts as a transition with no postset.
+    net = replace(
+        net,
+        presets=net.presets + game.bad_markings,
+        postsets=net.postsets + ((),) * len(game.bad_markings),
+    )
     while True:
         moves = [
             hash(tuple(tuple(sorted(colours[p] for p in side)) for side in sides))
@@ -57,6 +63,7 @@ def test_the_fingerprint_sees_structure_and_not_names():
 @each_family
 def test_members_are_those_of_the_corpus(family):
     rows = known_games(CORPUS / "families")
+    rows += (row for row in known_games(CORPUS / "protocols") if row["goal"] == "safety")
     members = [row for row in rows if row["file"].startswith(f"{family.code}-")]
     assert members
     for row in members:

@@ -103,13 +103,16 @@ def test_the_frontier_aims_just_below_the_limit(suites, limit, tried, found):
     assert asked == tried
 
 
-def test_every_family_has_a_realizable_frontier_line(suites):
+def test_every_family_has_a_frontier_line_that_is_realizable_if_any_member_is(suites):
     for family, line in zip(FAMILIES, suites.LINES, strict=True):
         code, *numbers = line.member(2).split("-")
-        assert (code, family.verdict(list(map(int, numbers)))) == (family.code, "realizable")
+        assert (code, family.verdict(list(map(int, numbers)))) == (
+            family.code,
+            "unrealizable" if code == "generals" else "realizable",
+        )
 
 
 @needs_corpus
-def test_the_generated_suite_is_the_corpus_without_one_family(suites):
+def test_the_generated_suite_is_the_corpus(suites):
     names = [row["path"].stem for row in known_games(CORPUS / "families")]
-    assert suites.fixed_games("corpus", []) == [n for n in names if not n.startswith("EB-")]
+    assert suites.fixed_games("corpus", []) == names

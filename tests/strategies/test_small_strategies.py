@@ -58,7 +58,7 @@ def test_merging_never_needs_the_checker_to_save_it(unfolded, environments):
         game = parse(random_game(seed, environments).apt())
         strategy = run_engine("bounded" if environments == 1 else "unfolding", Task(game)).strategy
         if strategy:
-            folded = merged(strategy, shrinking.certify(strategy, Task(game).progress).prefix)
+            folded = merged(shrinking.certify(strategy, Task(game).progress).prefix)
             assert Judge(folded, safe_only=True).first_failure() is None, seed
             smaller += len(folded.places) < len(strategy.places)
     assert smaller >= (30 if environments == 1 else 1)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from petrisynth.analysis.concurrency import Concurrency, bits
 from petrisynth.analysis.exploration import Exploration, explore
+from petrisynth.model.concurrency import Concurrency, bits
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import counted, listing
 

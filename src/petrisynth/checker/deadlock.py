@@ -1,6 +1,7 @@
 """Finds a deadlock in a complete prefix with at most one SAT call."""
 
 from collections import defaultdict
+from functools import cache
 from itertools import count
 
 from pyroaring import BitMap
@@ -18,10 +19,15 @@ def find_deadlock(prefix: Prefix, deterministic: bool) -> list[int] | None:
     refused = [t for t in range(len(prefix.game.transitions)) if _is_refused(prefix, resting, t)]
     if not refused:
         return None
+    for _ in range(2):
+        resting, marked = _narrowed(prefix, resting, refused)
+    # Each event of a configuration is before a condition of its cut, or leads to a dead end.
+    dead_ends = [i for i, event in enumerate(prefix.events) if event.fired and not event.postset]
+    causes = prefix.past([*marked, *(c for i in dead_ends for c in prefix.events[i].preset)])
     with Cadical195() as solver:
         # Trying not to fire events keeps the play short.
         solver.configure({"phase": 0, "forcephase": 1, "lucky": 0})
-        return _Search(prefix, solver).run(resting, refused)
+        return _Search(prefix, solver, sorted(causes + dead_ends)).run(resting, refused)
 
 
 def _resting(prefix: Prefix, deterministic: bool) -> list[BitMap]:
@@ -53,12 +59,33 @@ def _is_refused(prefix: Prefix, resting: list[BitMap], transition: int) -> bool:
     )
 
 
+def _narrowed(
+    prefix: Prefix, resting: list[BitMap], refused: list[int]
+) -> tuple[list[BitMap], BitMap]:
+    """Of the resting conditions, those that may enable one of the transitions in a deadlock; and
+    all that can be marked along with them. The solver would find that out for each on its own.
+    """
+
+    @cache
+    def beside(place: int) -> BitMap:
+        return BitMap.union(BitMap(), *(prefix.concurrent[c] for c in resting[place]))
+
+    enabling, marked = [BitMap() for _ in resting], BitMap()
+    for transition in refused:
+        places = set(prefix.game.net.presets[transition])
+        company = BitMap.intersection(*map(beside, places))
+        marked |= company
+        for place in places:
+            enabling[place] |= resting[place] & company
+    return enabling, marked
+
+
 class _Search:
-    def __init__(self, prefix: Prefix, solver: Cadical195) -> None:
+    def __init__(self, prefix: Prefix, solver: Cadical195, events: list[int]) -> None:
         self.prefix, self.solver, self.add = prefix, solver, solver.add_clause
         self.variables = count(_TRUE + 1)
         self.fired = {INITIAL: _TRUE}
-        self.fired.update((i, next(self.variables)) for i, e in enumerate(prefix.events) if e.fired)
+        self.fired.update((index, next(self.variables)) for index in events)
         self.add([_TRUE])
 
     def run(self, resting: list[BitMap], refused: list[int]) -> list[int] | None:
@@ -71,7 +98,7 @@ class _Search:
         return [e for e, literal in self.fired.items() if e != INITIAL and literal in model]
 
     def produced(self, condition: int) -> int:
-        return self.fired[self.prefix.producers[condition]]
+        return self.fired.get(self.prefix.producers[condition], -_TRUE)
 
     def encode_configuration(self) -> dict[int, int]:
         """Events need their causes and share no condition. Returns 'condition is consumed'."""
@@ -94,7 +121,8 @@ class _Search:
     def encode_nothing_firable(self, taken: dict[int, int]) -> None:
         for event in self.prefix.events:
             missing = {-self.produced(condition) for condition in event.preset}
-            self.add([*missing, *{taken[c] for c in event.preset if c in taken}])
+            if _TRUE not in missing:
+                self.add([*missing, *{taken[c] for c in event.preset if c in taken}])
 
     def encode_something_enabled(
         self, taken: dict[int, int], resting: list[BitMap], refused: list[int]

@@ -83,7 +83,7 @@ class Judge:
         event = self.prefix.events[index]
         if event.transition is None:
             places = self.prefix.marking(event.preset)
-            players = phrases.listing(map(self.prefix.strategy.name, places))
+            players = phrases.listing(filter(None, map(self.prefix.strategy.name, places)))
             detail = (
                 f"no player refuses '{self.game.transitions[event.label]}', "
                 f"yet the strategy has no copy of it for {players}"

@@ -10,10 +10,12 @@ configuration of fired events, and every instance firable there is an event.
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from heapq import heappop, heappush
 
 from pyroaring import BitMap
 
+from petrisynth.checker.like_tokens import is_queue
 from petrisynth.checker.occurrence_net import INITIAL, Event, OccurrenceNet
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset, multiset
@@ -60,6 +62,7 @@ class Prefix(OccurrenceNet):
             game.environment_tokens(postset) <= game.environment_tokens(preset)
             for preset, postset in zip(game.net.presets, game.net.postsets, strict=True)
         )
+        self._is_queue = cache(partial(is_queue, game))
         self._queue: list[tuple[int, int]] = []
         self.unbounded: UnboundedStrategyError | None = None
         self._most_conditions = 0
@@ -67,6 +70,10 @@ class Prefix(OccurrenceNet):
     @property
     def safe(self) -> bool:
         return not self.crowded
+
+    @property
+    def used_places(self) -> list[int]:
+        return sorted({*self.strategy.initial, *(p for postset in self._postsets for p in postset)})
 
     def reachable_net(self, keep_order: bool = False) -> Strategy:
         """The places and transitions that the complete prefix has met.
@@ -78,8 +85,7 @@ class Prefix(OccurrenceNet):
         def copies(places: Sequence[int]) -> list[int]:
             return [builder.place(labels[place], place) for place in places]
 
-        used = {*self.strategy.initial, *(place for postset in self._postsets for place in postset)}
-        copies(sorted(used) if keep_order else [])
+        copies(self.used_places if keep_order else [])
         initial = copies(self.strategy.initial)
         for (label, preset), transition in self._transitions.items():
             if transition is not None:
@@ -186,20 +192,33 @@ class Prefix(OccurrenceNet):
         """Of events with equally large pasts, those that reach a new marking first."""
         rivals: defaultdict[bytes, list[int]] = defaultdict(list)
         for index in level:
-            marking = self._marking_reached(self.events[index])
-            if marking not in self._seen:
-                rivals[marking].append(index)
+            event = self.events[index]
+            if self._jumps_queue(event) or (marking := self._marking_reached(event)) in self._seen:
+                event.cut = ()
             else:
-                self.events[index].cut = ()
+                rivals[marking].append(index)
         self._seen.update(rivals)
         kept = []
         for indices in rivals.values():
-            if len(indices) > 1:
-                ranks = [self._rank(self.events[index]) for index in indices]
-                best = min(ranks)
-                indices = [i for i, rank in zip(indices, ranks, strict=True) if rank == best]
+            for order in (self._rank, self._rank_by_places):
+                if len(indices) > 1:
+                    ranks = [order(self.events[index]) for index in indices]
+                    best = min(ranks)
+                    indices = [i for i, rank in zip(indices, ranks, strict=True) if rank == best]
             kept += indices
         return kept
+
+    def _jumps_queue(self, event: Event) -> bool:
+        """It passes over an older token on the same place, from which events take one at a time.
+
+        Any firing sequence can take the oldest token instead, with the same markings. And all that
+        have left such a place before are in the event's past, so the older one is still there.
+        """
+        return not self.safe and any(
+            self._is_queue(self.label(taken))
+            and any(c < taken and self.places[c] == self.places[taken] for c in event.cut)
+            for taken in event.preset
+        )
 
     def _marking_reached(self, event: Event) -> bytes:
         places = [*map(self.places.__getitem__, event.cut), *self._postset(event)]
@@ -219,7 +238,7 @@ class Prefix(OccurrenceNet):
             places = [place for place in places if labels[place] in live]
         return _packed(places)
 
-    def _rank(self, event: Event) -> tuple[list[int], list[int]]:
+    def _rank(self, event: Event) -> list[list[int]]:
         """Breaks ties between pasts of one size, in a way that extending both preserves.
 
         That makes the order adequate, which completeness needs. It holds for the sorted
@@ -228,7 +247,15 @@ class Prefix(OccurrenceNet):
         past = [*(self.events[index] for index in self.past(event.preset)), event]
         moves = self.game.environment_transitions if self._one_environment else frozenset()
         transitions = sorted(e.transition or 0 for e in past)
-        return transitions, [e.transition or 0 for e in past if e.label in moves]
+        return [transitions, [e.transition or 0 for e in past if e.label in moves]]
+
+    def _rank_by_places(self, event: Event) -> list[list[int]]:
+        """Likewise for the transitions that take from a safe place, one after another."""
+        takers: defaultdict[int, list[int]] = defaultdict(list)
+        for cause in (*(self.events[index] for index in self.past(event.preset)), event):
+            for place in filter(self.game.concurrency.is_safe, map(self.label, cause.preset)):
+                takers[place].append(cause.transition or 0)
+        return [takers[place] for place in sorted(takers)]
 
     def _look_for_pumping(self, index: int) -> None:
         """A marking that strictly covers one in its past can be repeated for ever."""

@@ -3,10 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from petrisynth.analysis.concurrency import Concurrency
 from petrisynth.checker.judge import Judge
 from petrisynth.controllers.roles import roles
 from petrisynth.errors import InternalError
+from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy

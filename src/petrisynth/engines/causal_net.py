@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import combinations
 
 from petrisynth.model import phrases
 from petrisynth.model.game import Game
@@ -79,27 +78,30 @@ class CausalNet:
 
     def cosets(self, places: Multiset, allowing: int | None = None) -> Iterator[tuple[Token, ...]]:
         """The sets of concurrent tokens on `places` whose system tokens allow a transition."""
-        demands = []
+        demands: list[tuple[list[Token], bool, int]] = []
         for place, count in weights(places):
             pool = self._on_place.get(place, [])
             if allowing is not None and place not in self.game.environment:
                 pool = [token for token in pool if allowing in (token.commitment or ())]
-            if not pool:
+            if len(pool) < count:
                 return
-            demands.append((pool, count))
-        stack: list[tuple[int, tuple[Token, ...]]] = [(0, ())]
+            # Like tokens are taken in ascending order, leaving enough for the rest.
+            demands += ((pool, taken > 0, len(pool) - count + taken) for taken in range(count))
+        stack: list[tuple[tuple[Token, ...], int]] = [((), 0)]
         while stack:
-            met, chosen = stack.pop()
-            if met == len(demands):
+            chosen, previous = stack.pop()
+            if len(chosen) == len(demands):
                 yield chosen
                 continue
-            larger = [(*chosen, *more) for more in combinations(*demands[met])]
-            stack += ((met + 1, tokens) for tokens in reversed(larger) if self.concurrent(tokens))
+            pool, follows, last = demands[len(chosen)]
+            for index in range(last, previous if follows else -1, -1):
+                if self.concurrent(larger := (*chosen, pool[index])):
+                    stack.append((larger, index))
 
     def faults(self) -> Iterator[Fault]:
         """The bad markings, and the races against its events, in any order of the play."""
         game = self.game
-        for bad in game.bad_markings:
+        for bad in filter(set(self._on_place).issuperset, game.bad_markings):
             for tokens in self.cosets(bad):
                 detail = phrases.bad_marking(game, bad)
                 yield Fault(dict.fromkeys(tokens, ()), Violation.BAD_MARKING, detail)

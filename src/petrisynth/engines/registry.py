@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from petrisynth.engines.stocks import from_small_scale
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.model.result import Result, Verdict
 
@@ -16,6 +17,8 @@ def engine(name: str) -> Callable[[Task], Result]:
         from petrisynth.engines.decision_sets.bounded import solve
     elif name == "exact":
         from petrisynth.engines.decision_sets.exact import solve
+    elif name == "symbolic":
+        from petrisynth.engines.symbolic.search import solve
     else:
         from petrisynth.engines.unfolding.search import solve
     return solve
@@ -26,7 +29,7 @@ def run_engine(name: str, task: Task) -> Result:
     solve = engine(name)
     try:
         with task.progress.phase("encode"):
-            result = solve(task)
+            result = from_small_scale(task, solve) or solve(task)
     except GaveUpError as error:
         reason = f"the {name} engine is not complete here: {error}"
         result = OutsideClass(Verdict.UNKNOWN, reason=reason)

@@ -1,9 +1,11 @@
 """Compares lost plays to find the player who cannot tell them apart."""
 
+from collections import Counter
 from dataclasses import replace
-from itertools import permutations, zip_longest
+from itertools import permutations, product
 
 from petrisynth.checker.judge import Judge
+from petrisynth.checker.like_tokens import by_count
 from petrisynth.engines.accounts import Account, Decision
 from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
@@ -29,7 +31,7 @@ def explained(result: Result, game: Game, accounts: list[Account], complete: boo
 def _permissive_play(game: Game) -> Play:
     """Every strategy loses, so the one that refuses nothing does."""
     labels = tuple(range(len(game.places))), tuple(range(len(game.transitions)))
-    judge = Judge(Strategy(game, game.net, *labels), patient=True)
+    judge = Judge(by_count(Strategy(game, game.net, *labels)), patient=True)
     failure = judge.first_failure()
     if failure is None:
         raise InternalError("the game was found unrealizable, yet allowing everything wins it")
@@ -56,8 +58,7 @@ def _dilemma(game: Game, accounts: list[Account]) -> str | None:
     """A token with the same past in two plays, which loses each by another commitment."""
     best: tuple[tuple[bool, int], str] | None = None
     for (i, first), (j, second) in permutations(enumerate(accounts, 1), 2):
-        pairs = zip_longest(_moves(game, first), _moves(game, second))
-        fork = next((pair for pair in pairs if pair[0] != pair[1]), None)
+        fork = _fork(game, _moves(game, first), _moves(game, second))
         for key, here in first.decisions.items():
             there = second.decisions.get(key)
             if fork and there and here.blamed and here.commitment != there.commitment:
@@ -65,6 +66,15 @@ def _dilemma(game: Game, accounts: list[Account]) -> str | None:
                 if best is None or rank > best[0]:
                     best = rank, _tell(game, fork, (i, here), (j, there))
     return best[1] if best else None
+
+
+def _fork(game: Game, first: list[int], second: list[int]) -> tuple[int | None, int | None] | None:
+    """A move of each play that the other lacks; best of all, two that are alternatives."""
+    own, other = (list(Counter(a) - Counter(b)) for a, b in ((first, second), (second, first)))
+    for a, b in product(own, other):
+        if game.environment.intersection(game.net.presets[a]).intersection(game.net.presets[b]):
+            return a, b
+    return (next(iter(own), None), next(iter(other), None)) if own or other else None
 
 
 def _tell(game: Game, fork: tuple[int | None, int | None], *sides: tuple[int, Decision]) -> str:

@@ -29,6 +29,7 @@ class Builder:
         self._transitions: list[str] = []
         self._presets: list[Multiset] = []
         self._postsets: list[Multiset] = []
+        self._bad_markings: list[Multiset] = []
         self._arcs = 0
 
     def system(self, kind: str) -> Places:
@@ -47,7 +48,14 @@ class Builder:
         self._transitions.append(name)
         self._presets.append(multiset(preset))
         self._postsets.append(multiset(postset))
-        self._arcs += len(self._presets[-1]) + len(self._postsets[-1])
+        self._count(len(self._presets[-1]) + len(self._postsets[-1]))
+
+    def forbid(self, *places: int) -> None:
+        self._bad_markings.append(multiset(places))
+        self._count(len(places))
+
+    def _count(self, arcs: int) -> None:
+        self._arcs += arcs
         if self._arcs > MAX_ARCS:
             raise TooLargeError
 
@@ -59,7 +67,8 @@ class Builder:
             postsets=tuple(self._postsets),
             initial=multiset(self._initial),
         )
-        return Game(net, frozenset(self._environment), frozenset(self._bad), name=name)
+        teams = frozenset(self._environment), frozenset(self._bad)
+        return Game(net, *teams, tuple(self._bad_markings), name)
 
     def _kind(self, kind: str, members: set[int]) -> Places:
         def place(*indices: int | str) -> int:

@@ -34,33 +34,37 @@ class Family:
     """Is given a Builder and then the parameters."""
     story: str
     realizable: Rule = ALWAYS
+    defaults: tuple[int, ...] = ()
+    """The values of the last parameters, if they are left out."""
 
     @property
     def usage(self) -> str:
-        return " ".join([self.code, *map(str.upper, self.minimums)])
+        names, needed = list(map(str.upper, self.minimums)), len(self.minimums) - len(self.defaults)
+        return " ".join([self.code, *names[:needed], *(f"[{name}]" for name in names[needed:])])
 
     def member_name(self, parameters: Sequence[int]) -> str:
         return "-".join([self.code, *map(str, parameters)])
 
     def verdict(self, parameters: Sequence[int]) -> Verdict:
-        self._validate(parameters)
-        return Verdict.REALIZABLE if self.realizable.holds(*parameters) else Verdict.UNREALIZABLE
+        won = self.realizable.holds(*self._values(parameters))
+        return Verdict.REALIZABLE if won else Verdict.UNREALIZABLE
 
     def description(self, parameters: Sequence[int]) -> str:
-        verdict = self.verdict(parameters)
+        verdict, parameters = self.verdict(parameters), self._values(parameters)
         values = ", ".join(f"{k} = {v}" for k, v in zip(self.minimums, parameters, strict=True))
         return f"{self.story} With {values} the game is {verdict}."
 
     def game(self, parameters: Sequence[int]) -> Game:
-        self._validate(parameters)
         name, builder = self.member_name(parameters), Builder()
         try:
-            self.build(builder, *parameters)
+            self.build(builder, *self._values(parameters))
         except TooLargeError:
             raise InputError(f"{name} has more than the limit of {MAX_ARCS:,} arcs") from None
         return builder.game(name)
 
-    def _validate(self, parameters: Sequence[int]) -> None:
+    def _values(self, parameters: Sequence[int]) -> Sequence[int]:
+        if len(parameters) + len(self.defaults) == len(self.minimums):
+            parameters = [*parameters, *self.defaults]
         if len(parameters) != len(self.minimums):
             wanted = counted(len(self.minimums), "parameter")
             raise InputError(f"{self.code} takes {wanted}, not {len(parameters)}: {self.usage}")
@@ -68,3 +72,4 @@ class Family:
             if not least <= value <= MAX_PARAMETER:
                 bound = f"at least {least}" if value < least else f"at most {MAX_PARAMETER:,}"
                 raise InputError(f"{self.usage}: {parameter.upper()} must be {bound}, not {value}")
+        return parameters

@@ -1,7 +1,7 @@
 """All families, by code and by name."""
 
 from petrisynth.errors import InputError
-from petrisynth.families import agreement, manufacturing, surveillance, transport
+from petrisynth.families import agreement, manufacturing, protocols, surveillance, transport
 from petrisynth.families.family import Family
 from petrisynth.model.phrases import table
 
@@ -13,6 +13,7 @@ FAMILIES = (
     transport.DISJOINT_ROUTING,
     agreement.DOCUMENT_WORKFLOW,
     agreement.SIMPLE_DOCUMENT_WORKFLOW,
+    protocols.EMERGENCY_BREAKDOWN,
     manufacturing.JOB_PROCESSING,
     transport.PACKAGE_DELIVERY,
     agreement.PHILOSOPHERS,
@@ -21,6 +22,10 @@ FAMILIES = (
     manufacturing.SELF_RECONFIGURING_ROBOTS,
     surveillance.WATCHDOG,
     surveillance.WHACK_A_MOLE,
+    protocols.COMMIT,
+    protocols.ELECTION,
+    protocols.GENERALS,
+    protocols.TRACK,
 )
 
 _BY_NAME = {name: family for family in FAMILIES for name in (family.code.lower(), family.name)}

@@ -96,6 +96,32 @@ class Formula:
         self._emit([sign * gate, *(-sign * literal for literal in inputs)])
         return gate
 
+    def select(self, condition: int, then: int, otherwise: int) -> int:
+        if condition in (TRUE, FALSE) or then == otherwise:
+            return otherwise if condition == FALSE else then
+        gate = self.variable()
+        self.equate(gate, then, condition)
+        self.equate(gate, otherwise, -condition)
+        return gate
+
+    def equate(self, a: int, b: int, *premises: int) -> None:
+        if a != b:
+            unless = [-premise for premise in premises]
+            self.add(*unless, -a, b)
+            self.add(*unless, a, -b)
+
+    def implied(self, reasons: Iterable[Sequence[int]]) -> int:
+        """Holds if one of the conjunctions does. Unlike a gate, it may also hold for no reason."""
+        ways = [[x for x in reason if x != TRUE] for reason in reasons if FALSE not in reason]
+        if not ways or [] in ways:
+            return TRUE if ways else FALSE
+        if len(ways) == 1 == len(ways[0]):
+            return ways[0][0]
+        consequence = self.variable()
+        for way in ways:
+            self._emit([consequence, *(-literal for literal in way)])
+        return consequence
+
     def at_least(self, literals: Iterable[int], most: int) -> list[int]:
         """Entry k, up to `most`, holds exactly if at least k of the literals do."""
         if most == 1:

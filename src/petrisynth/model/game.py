@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.net import Multiset, Net, covers, weights
 
 Point = tuple[float, float]
@@ -68,6 +69,11 @@ class Game:
     def terminates(self) -> bool:
         """The structure shows that no play goes on for ever without entering a bad place."""
         return not self.net.self_feeding(set(range(len(self.transitions))) - self.fatal_transitions)
+
+    @cached_property
+    def concurrency(self) -> Concurrency:
+        """Of all plays, also beyond a bad place."""
+        return Concurrency(self.net)
 
     def environment_tokens(self, places: Iterable[int]) -> int:
         return sum(place in self.environment for place in places)

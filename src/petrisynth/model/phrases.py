@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from petrisynth.model.game import Game
+from petrisynth.model.net import Multiset, weights
 
 
 def listing(names: Iterable[str], most: int = 6, conjunction: str = "and") -> str:
@@ -33,6 +34,10 @@ def table(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
     ]
 
 
+def tokens(game: Game, places: Multiset) -> str:
+    return ", ".join(f"{n}*" * (n > 1) + game.places[place] for place, n in weights(places))
+
+
 def bad_place(game: Game, place: int) -> str:
     return f"the bad place '{game.places[place]}' holds a token"
 
@@ -41,8 +46,8 @@ def entering(game: Game, fatal_transition: int) -> str:
     return bad_place(game, min(game.bad_places.intersection(game.net.postsets[fatal_transition])))
 
 
-def bad_marking(game: Game, marking: Iterable[int]) -> str:
-    return "the bad marking {" + ", ".join(game.places[p] for p in marking) + "} is covered"
+def bad_marking(game: Game, marking: Multiset) -> str:
+    return f"the bad marking {{{tokens(game, marking)}}} is covered"
 
 
 def race(game: Game, first: int, second: int, place: int) -> str:

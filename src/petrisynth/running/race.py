@@ -1,9 +1,11 @@
 """Runs engines on one game under limits, and takes the first verdict."""
 
+import os
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from math import inf
 
 from petrisynth.engines.registry import OutsideClass, run_engine
 from petrisynth.engines.task import Task
@@ -13,9 +15,15 @@ from petrisynth.model.result import Result, Verdict
 from petrisynth.progress import Progress
 from petrisynth.running.child import Child, Crash, poll
 from petrisynth.running.settings import DEFAULT_TIMEOUT, Settings
+from petrisynth.views.advice import STARTING, Obstacle, advice
 
 # Most games are decided within the first engine's head start, and never pay for a second.
 _HEAD_START_SECONDS = 0.15
+_RESERVE_SECONDS = 0.3
+_RESERVE_NICENESS = 7
+"""Leaves an engine a sixth of a core that it has to share."""
+_OPEN_ENDED = ["unfolding", "symbolic"]
+"""They take any game, and need never end."""
 _TICK_SECONDS = 0.05
 _MINIMIZER = "minimize"
 _MEMORY_TICK_SECONDS = 0.02
@@ -37,7 +45,11 @@ def decide(game: Game, settings: Settings, listener: Listener | None = None) -> 
     return replace(result, strategy=strategy, seconds=race.elapsed)
 
 
-def _work(engine: str, game: Game, settings: Settings, send: Callable[[object], None]) -> Result:
+def _work(
+    engine: str, game: Game, settings: Settings, in_reserve: bool, send: Callable[[object], None]
+) -> Result:
+    if in_reserve and hasattr(os, "nice"):
+        os.nice(_RESERVE_NICENESS)
     return run_engine(engine, Task(game, settings.solver, settings.max_bound, Progress(send)))
 
 
@@ -52,20 +64,21 @@ def _minimize(found: Result, settings: Settings, send: Callable[[object], None])
 
 def _line_up(game: Game) -> list[str]:
     if game.environment_tokens(game.net.initial) > 1:
-        return ["unfolding"]
+        return [*_OPEN_ENDED]
     # A tree suits games whose plays end; a fixpoint suits those that come round again.
-    return ["bounded", "exact"] if game.terminates else ["exact", "bounded"]
+    return [*(("bounded", "exact") if game.terminates else ("exact", "bounded")), *_OPEN_ENDED]
 
 
 class _Race:
     def __init__(self, game: Game, settings: Settings, listener: Listener | None) -> None:
         self.game, self.settings, self.listener = game, settings, listener
         self.waiting = _line_up(game) if settings.engine == "auto" else [settings.engine]
-        self.timeout = settings.timeout or float("inf")
+        self.timeout = settings.timeout or inf
         self.running: dict[Child[Result], str] = {}
         self.status: dict[str, str] = {}
         self.results: dict[str, Result] = {}
         """What each engine has to say if it ends now."""
+        self.outside_class = self.lacked_memory = False
         self.started = time.monotonic()
 
     @property
@@ -84,18 +97,43 @@ class _Race:
         while (self.running or self.waiting) and not self.out_of_time:
             if self.waiting and (not self.running or self.elapsed >= next_start):
                 engine = self.waiting.pop(0)
-                self.start(engine, partial(_work, engine, self.game, self.settings))
-                next_start = self.elapsed + _HEAD_START_SECONDS
+                work = partial(_work, engine, self.game, self.settings, self.in_reserve(engine))
+                self.start(engine, work)
+                reserve_is_next = self.waiting and self.in_reserve(self.waiting[0])
+                next_start = self.elapsed + (
+                    _RESERVE_SECONDS if reserve_is_next else _HEAD_START_SECONDS
+                )
+            if (
+                self.timeout == inf
+                and not self.is_decidable
+                and set(self.status) & set(_OPEN_ENDED)
+            ):
+                self.limit_by_default()
             for result in self.tick():
                 if result.verdict != Verdict.UNKNOWN:
                     return result
-                if isinstance(result, OutsideClass) and self.settings.engine == "auto":
-                    self.waiting, next_start = ["unfolding"] * ("unfolding" not in self.status), 0
+                if isinstance(result, OutsideClass):
+                    self.outside_class, next_start = True, 0
+                    self.waiting = [engine for engine in self.waiting if engine in _OPEN_ENDED]
         return self.best(self.out_of_time if self.running or self.waiting else None)
+
+    @property
+    def is_decidable(self) -> bool:
+        """As far as is known, an engine is at work that will end."""
+        engines = {*self.running.values(), *self.waiting}
+        return not self.outside_class and not engines.issubset(_OPEN_ENDED)
+
+    def in_reserve(self, engine: str) -> bool:
+        return engine in _OPEN_ENDED and self.is_decidable
+
+    def limit_by_default(self) -> None:
+        if not self.settings.timeout:
+            self.timeout = round(self.elapsed) + DEFAULT_TIMEOUT
 
     def minimize(self, found: Result) -> Result:
         """Whatever stops the search, the smallest strategy that it has handed over stands."""
         self.results[_MINIMIZER] = replace(found, lower_bound=len(self.game.net.initial))
+        self.limit_by_default()
         self.start(_MINIMIZER, partial(_minimize, found, self.settings))
         while self.running and not self.out_of_time:
             self.tick()
@@ -110,10 +148,7 @@ class _Race:
             else:
                 self.status[engine] = str(news)
 
-        # These two searches need never end, so they get a limit even if the user sets none.
-        if engine in ("unfolding", _MINIMIZER) and not self.settings.timeout:
-            self.timeout = round(self.elapsed) + DEFAULT_TIMEOUT
-        self.status[engine] = "starting"
+        self.status[engine] = STARTING
         self.running[Child(work, note)] = engine
 
     def stop(self) -> None:
@@ -142,19 +177,33 @@ class _Race:
         return self.cut_short(engine, outcome.cause)
 
     def cut_short(self, engine: str, cause: str) -> Result:
+        self.lacked_memory = True
         result = self.results.get(engine, Result(Verdict.UNKNOWN, engine))
         return replace(result, reason="; ".join(filter(None, (cause, result.reason))))
 
     def enforce_memory_limit(self) -> None:
-        """The engines share the limit. The largest gives way, so the others may still finish."""
+        """The engines share the limit. The reserve or the largest gives way to the others."""
         if self.settings.memory:
             sizes = {child: child.megabytes() for child in self.running}
             if sum(sizes.values()) > self.settings.memory:
-                largest = max(sizes, key=sizes.__getitem__)
+                largest = max(sizes, key=lambda c: (self.in_reserve(self.running[c]), sizes[c]))
                 largest.stop()
                 engine = self.running.pop(largest)
                 cause = f"memory limit of {self.settings.memory:g} MB reached"
                 self.results[engine] = self.cut_short(engine, cause)
+
+    def obstacles(self) -> list[Obstacle]:
+        several = self.game.environment_tokens(self.game.net.initial) > 1
+        found = {
+            Obstacle.TIME: bool(self.running or self.waiting),
+            Obstacle.MEMORY: self.lacked_memory,
+            Obstacle.BOUND: any(
+                r.bound for e, r in self.results.items() if e not in self.running.values()
+            ),
+            Obstacle.ENGINE: self.settings.engine != "auto",
+            Obstacle.CLASS: self.outside_class or several,
+        }
+        return [obstacle for obstacle, met in found.items() if met]
 
     def best(self, limit: str | None = None) -> Result:
         """No engine has a verdict: gather what they have established."""
@@ -164,5 +213,6 @@ class _Race:
             Verdict.UNKNOWN,
             engine=None if self.settings.engine == "auto" else self.settings.engine,
             reason="; ".join(filter(None, reasons)),
+            explanation=advice(self.obstacles(), self.status),
             bound=next((result.bound for result in results if result.bound), None),
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from petrisynth.errors import InputError
 from petrisynth.logic.backend import SOLVERS
 
-ENGINES = ("auto", "bounded", "exact", "unfolding")
+ENGINES = ("auto", "bounded", "exact", "unfolding", "symbolic")
 
 DEFAULT_TIMEOUT = 120.0
 """Seconds for a search that need never end, if the user sets no limit."""

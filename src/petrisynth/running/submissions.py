@@ -2,13 +2,14 @@
 
 import os
 
-from petrisynth.analysis.concurrency import Concurrency
 from petrisynth.checker.judge import Judge
+from petrisynth.checker.like_tokens import by_count
 from petrisynth.checker.prefix import UnboundedStrategyError
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import read_controllers, without_idle_states
 from petrisynth.formats.reading import read_document
 from petrisynth.formats.strategies import from_strategy, to_strategy
+from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.game import Game
 from petrisynth.model.result import CheckResult
 from petrisynth.model.strategy import Strategy
@@ -22,7 +23,7 @@ def check_strategy(game: Game, given: Strategy | str | os.PathLike[str]) -> Chec
         document = read_controllers(given) if os.path.isdir(given) else read_document(given)
     document, players = without_idle_states(document)
     strategy = to_strategy(document, game)
-    judge = Judge(strategy)
+    judge = Judge(strategy if players else by_count(strategy))
     try:
         failure = judge.first_failure()
     except UnboundedStrategyError as error:

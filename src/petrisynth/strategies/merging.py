@@ -19,20 +19,27 @@ _LEAST_EFFORT = 100_000
 _Signature = tuple[int, Multiset]
 
 
-def merged(strategy: Strategy, prefix: Prefix) -> Strategy:
-    """`prefix` is the complete prefix of the strategy, which is safe and wins."""
-    return _Merger(strategy, prefix).run()
+def merged(prefix: Prefix, safe: bool = True) -> Strategy:
+    """The net of a complete prefix, which shows that it wins.
+
+    Unless the result must be `safe`, copies that are marked together may be merged too.
+    """
+    merger = _Merger(prefix.reachable_net(keep_order=True), prefix)
+    if not safe:
+        merger.rivals = [[] for _ in merger.rivals]
+    return merger.run()
 
 
 class _Merger:
     def __init__(self, strategy: Strategy, prefix: Prefix) -> None:
         self.strategy, net = strategy, strategy.net
+        numbers = {place: number for number, place in enumerate(prefix.used_places)}
         self.leader = list(range(len(net.places)))
         """A union-find forest. The following lists are meaningful at its roots."""
         self.size = [1] * len(net.places)
         self.allowed = [_mask(commitment) for commitment in strategy.commitments]
-        self.refused = _needed_refusals(strategy, prefix)
-        self.rivals = _concurrent_copies(strategy, prefix)
+        self.refused = _needed_refusals(strategy, prefix, numbers)
+        self.rivals = _concurrent_copies(strategy, prefix, numbers)
         self.outgoing = [list(transitions) for transitions in net.consumers]
         self.signatures = {self.signature(t): t for t in range(len(net.transitions))}
         self.undo: list[Callable[[], object]] = []
@@ -124,14 +131,14 @@ def _mask(transitions: frozenset[int]) -> int:
     return sum(1 << transition for transition in transitions)
 
 
-def _needed_refusals(strategy: Strategy, prefix: Prefix) -> list[int]:
+def _needed_refusals(strategy: Strategy, prefix: Prefix, numbers: dict[int, int]) -> list[int]:
     """For each place, as bits: what it refuses, another copy allows, and could be enabled."""
     inputs = strategy.game.net.inputs
     wanted: defaultdict[int, set[int]] = defaultdict(set)
     for label, commitment in zip(strategy.place_labels, strategy.commitments, strict=True):
         wanted[label] |= commitment
     refused = [0] * len(strategy.place_labels)
-    for condition, place in enumerate(prefix.places):
+    for condition, place in enumerate(map(numbers.__getitem__, prefix.places)):
         label = strategy.place_labels[place]
         for transition in wanted[label] - strategy.commitments[place]:
             if not refused[place] >> transition & 1:
@@ -141,9 +148,11 @@ def _needed_refusals(strategy: Strategy, prefix: Prefix) -> list[int]:
     return refused
 
 
-def _concurrent_copies(strategy: Strategy, prefix: Prefix) -> list[list[int]]:
+def _concurrent_copies(
+    strategy: Strategy, prefix: Prefix, numbers: dict[int, int]
+) -> list[list[int]]:
     rivals: list[set[int]] = [set() for _ in strategy.place_labels]
     for first, second in prefix.twins:
-        rivals[first].add(second)
-        rivals[second].add(first)
+        rivals[numbers[first]].add(numbers[second])
+        rivals[numbers[second]].add(numbers[first])
     return [sorted(places) for places in rivals]

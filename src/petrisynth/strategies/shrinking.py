@@ -5,12 +5,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from petrisynth.checker.judge import Judge
-from petrisynth.checker.prefix import Prefix
+from petrisynth.checker.like_tokens import by_count
+from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
+from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy, StrategyBuilder
 from petrisynth.progress import Progress
+from petrisynth.strategies.lanes import with_lanes
 from petrisynth.strategies.merging import merged
+
+_FEW_COPIES = 12
+"""With more copies than this for like tokens, a net is checked by counting, and not polished."""
 
 _POLISHING_EFFORT = 4_000
 """How much the checker may do for trial simplifications, as `_cost` counts it."""
@@ -30,7 +36,37 @@ def certify(strategy: Strategy, progress: Progress) -> Certified | None:
         return None if judge.first_failure() else Certified(strategy, judge.prefix)
 
 
-def without_memory(candidate: Strategy, progress: Progress) -> Certified | None:
+def finished(net: Strategy, progress: Progress) -> Strategy | None:
+    """A small, safe form of a net that may have several tokens on a place, if that wins."""
+    if net.game.concurrency.crowded and Concurrency(net.net).crowded:
+        with progress.phase("extract"):
+            laned = _wins_by_count(net, progress) and with_lanes(net)
+        if laned and len(laned.net.places) > len(net.net.places) + _FEW_COPIES:
+            is_safe = not Concurrency(laned.net).crowded
+            return laned if is_safe and _wins_by_count(laned, progress) else None
+        # The structure may merely have failed to show that the net is safe.
+        certified = certify(net, progress) or (certify(laned, progress) if laned else None)
+    else:
+        certified = certify(net, progress)
+    return shrunk(_reachable_part(certified, progress), progress) if certified else None
+
+
+def finished_draft(prefix: Prefix, progress: Progress) -> Strategy | None:
+    """Likewise for a draft that has won. Merging it first saves checking it again as a net."""
+    with progress.phase("extract"):
+        net = merged(prefix) if prefix.safe else prefix.reachable_net()
+    return finished(net, progress)
+
+
+def _wins_by_count(net: Strategy, progress: Progress) -> bool:
+    with progress.phase("check"):
+        try:
+            return Judge(by_count(net)).first_failure() is None
+        except UnboundedStrategyError:
+            return False
+
+
+def without_memory(candidate: Strategy, progress: Progress) -> Strategy | None:
     """The strategy with one copy of each place that is most like `candidate`, if that wins."""
     game, net = candidate.game, candidate.game.net
     choices: defaultdict[int, list[frozenset[int]]] = defaultdict(list)
@@ -45,8 +81,7 @@ def without_memory(candidate: Strategy, progress: Progress) -> Certified | None:
     for t in net.closure(net.initial, frozenset(refused)):
         arcs = net.presets[t], net.postsets[t]
         builder.transition(t, *([builder.place(p, None) for p in side] for side in arcs))
-    certified = certify(builder.build(initial), progress)
-    return certified and _reachable_part(certified, progress)
+    return finished(builder.build(initial), progress)
 
 
 def _depth_first(strategy: Strategy) -> list[int]:
@@ -102,7 +137,7 @@ def _cost(prefix: Prefix) -> int:
 def _merged(certified: Certified, progress: Progress) -> Certified:
     strategy = certified.strategy
     if len(set(strategy.place_labels)) < len(strategy.place_labels):
-        smaller = merged(strategy, certified.prefix)
+        smaller = merged(certified.prefix)
         if _size(smaller) < _size(strategy):
             return certify(smaller, progress) or certified
     return certified

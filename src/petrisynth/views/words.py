@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from petrisynth.formats.controllers import TABLES_FILE
 from petrisynth.model.game import Game
-from petrisynth.model.phrases import counted, table
+from petrisynth.model.phrases import counted, table, tokens
 from petrisynth.model.result import Play, Result, Verdict
 from petrisynth.model.strategy import Strategy
 from petrisynth.views.decisions import decisions
@@ -110,10 +110,8 @@ def mover(game: Game, transition: int) -> str:
 
 
 def _step(game: Game, transition: int) -> tuple[str, str, str]:
-    before, after = (
-        ", ".join(game.places[place] for place in arcs[transition]) or "nothing"
-        for arcs in (game.net.presets, game.net.postsets)
-    )
+    sides = game.net.presets[transition], game.net.postsets[transition]
+    before, after = (tokens(game, side) or "nothing" for side in sides)
     return mover(game, transition), game.transitions[transition], f"{before} -> {after}"
 
 

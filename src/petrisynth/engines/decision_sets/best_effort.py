@@ -1,6 +1,6 @@
 """Plays a lost position to its end, with a system that does the best it can."""
 
-from collections import deque
+from collections import Counter, deque
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -46,7 +46,7 @@ class Line:
 
 class BestEffort:
     def __init__(self, board: Board, solver: str) -> None:
-        self.board, self.solver = board, solver
+        self.board, self.solver = Board(board.game, board.capacities), solver
         self._runs: dict[DecisionSet, Run] = {}
 
     def finish(self, line: Line) -> Account | None:
@@ -66,6 +66,9 @@ class BestEffort:
                 continue
             if account := _ending(self._history(line, run), moves):
                 return account
+            # Emptying a stock token by token is a long way round.
+            played = Counter(edge.transition for _, _, edge in line.steps)
+            moves.sort(key=lambda move: -played[move.transition])
             for edge in [*moves, CONTINUE] if run.continues else moves:
                 longer = line.then(self.board, Threats(), run, edge)
                 if (longer.state, edge) not in seen:

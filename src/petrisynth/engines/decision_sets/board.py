@@ -1,5 +1,6 @@
 """A game with a number of slots on each place, and the environment's moves on it."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import combinations, product
@@ -10,13 +11,16 @@ from petrisynth.engines.decision_sets.decision_set import (
     DecisionSet,
     Feature,
     Firing,
+    commitments,
     concerns_token,
     fresh,
     occupied,
     occupied_slots,
 )
 from petrisynth.model.game import Game
-from petrisynth.model.net import Multiset, Weights, weights
+from petrisynth.model.net import Multiset, Weights, multiset, weights
+
+_FEW = 3
 
 
 class NoRoomError(Exception):
@@ -31,8 +35,15 @@ class NoRoomError(Exception):
 class Board:
     """Slot i of place p has the number p + i * (number of places), whatever the capacities."""
 
-    def __init__(self, game: Game, capacities: list[int] | None = None) -> None:
-        self.game, self.net = game, game.net
+    def __init__(
+        self, game: Game, capacities: list[int] | None = None, sampling: bool = False
+    ) -> None:
+        """With `sampling`, one of many like tokens stands for all in the environment's moves.
+
+        Fewer moves only help the system, so a loss is still a loss.
+        """
+        self.game, self.net, self.sampling = game, game.net, sampling
+        self.has_sampled = False
         self._size = len(game.places)
         self.capacities = capacities or self._least_capacities()
         self.slots = [
@@ -55,7 +66,7 @@ class Board:
         capacities = self.capacities.copy()
         for place in places:
             capacities[place] += 1 + capacities[place] // 3
-        return Board(self.game, capacities)
+        return Board(self.game, capacities, self.sampling)
 
     def place(self, slot: int) -> int:
         return slot % self._size
@@ -65,6 +76,26 @@ class Board:
         """The bad markings. Bad places are entered by fatal transitions, unless marked at first."""
         marked = sorted(self.game.bad_places.intersection(self.net.initial))
         return [*map(weights, self.game.bad_markings), *(((place, 1),) for place in marked)]
+
+    @cached_property
+    def doomed(self) -> list[Weights]:
+        """Markings from which one token of the environment, on its own, loses the game.
+
+        Nobody can stop it, or has to move before it. Without these, a refutation would have to
+        wait for every way in which the system can keep busy.
+        """
+        game, net = self.game, self.net
+        goals = [*game.bad_markings, *((place,) for place in sorted(game.bad_places))]
+        known = set(goals)
+        for goal in goals:
+            for t in sorted({t for place in goal for t in net.producers[place]}):
+                if len(net.presets[t]) == 1 and not game.system_tokens[t]:
+                    before = Counter(goal) - Counter(net.postsets[t]) + Counter(net.presets[t])
+                    earlier = multiset(before.elements())
+                    if earlier not in known and game.environment_tokens(earlier) == 1:
+                        known.add(earlier)
+                        goals.append(earlier)
+        return list(map(weights, goals[len(game.bad_markings) + len(game.bad_places) :]))
 
     @cached_property
     def recurrent(self) -> frozenset[int]:
@@ -114,12 +145,23 @@ class Board:
         for transition in sorted(candidates):
             arcs = self.net.inputs[transition]
             if all((place, transition) in willing for place, _ in arcs):
-                choices = (combinations(sorted(willing[p, transition]), n) for p, n in arcs)
+                choices = (
+                    combinations(self._sample(mcut, willing[p, transition], n), n) for p, n in arcs
+                )
                 for choice in product(*choices):
                     takes = sum(choice, ())
                     staying = set(slots).difference(takes)
                     puts = self._free_slots(self.net.postsets[transition], staying)
                     yield Firing(transition, takes, puts)
+
+    def _sample(self, mcut: DecisionSet, slots: list[int], count: int) -> list[int]:
+        if not self.sampling or len(slots) <= _FEW:
+            return sorted(slots)
+        chosen, kinds = commitments(mcut), dict[frozenset[int], list[int]]()
+        for slot in sorted(slots):
+            kinds.setdefault(chosen.get(slot, frozenset()), []).append(slot)
+        self.has_sampled = True
+        return sorted(slot for alike in kinds.values() for slot in alike[-count:])
 
     def first_instance(self, transition: int) -> Firing | None:
         """The transition between the first slots of its places, if they have enough."""

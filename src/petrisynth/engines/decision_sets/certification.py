@@ -9,6 +9,7 @@ from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.extraction import Extraction, extract
 from petrisynth.engines.decision_sets.history import History
 from petrisynth.engines.decision_sets.lemmas import LemmaChain
+from petrisynth.engines.decision_sets.moves import IncompletePlanError
 from petrisynth.engines.decision_sets.plan import Node
 from petrisynth.engines.decision_sets.threats import Threats
 from petrisynth.engines.decision_sets.trimming import trim
@@ -27,7 +28,9 @@ def certify_plan(task: Task, board: Board, threats: Threats, plan: Node) -> Stra
     extraction = _extracted(task, board, plan)
     with progress.phase("extract"):
         if simple := without_memory(extraction.strategy, progress):
-            return shrunk(simple, progress)
+            return simple
+    if board.has_sampled:
+        raise IncompletePlanError
     judge, failure = _judged(task, extraction)
     if failure:
         plan = trim(plan)
@@ -37,16 +40,16 @@ def certify_plan(task: Task, board: Board, threats: Threats, plan: Node) -> Stra
         _learn_from(failure, judge, extraction, board, threats, plan)
         return None
     if not judge.prefix.safe:
-        extraction = _extracted(task, board, unwind(plan, board))
+        extraction = _extracted(task, board, unwind(plan, board), share_sinks=False)
         judge, failure = _judged(task, extraction)
         if failure or not judge.prefix.safe:
             raise InternalError("a winning strategy did not stay winning when it was made safe")
     return shrunk(Certified(extraction.strategy, judge.prefix), progress)
 
 
-def _extracted(task: Task, board: Board, plan: Node) -> Extraction:
+def _extracted(task: Task, board: Board, plan: Node, share_sinks: bool = True) -> Extraction:
     with task.progress.phase("extract"):
-        return extract(plan, board)
+        return extract(plan, board, share_sinks)
 
 
 def _judged(task: Task, extraction: Extraction) -> tuple[Judge, Failure | None]:

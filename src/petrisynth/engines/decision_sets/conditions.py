@@ -11,6 +11,8 @@ def require_winning(segment: Segment) -> None:
     safety(segment, segment.active)
     determinism(segment, segment.active)
     deadlock_avoidance(segment, segment.active)
+    for covered in segment.steps.doomed:
+        segment.formula.add(-segment.active, *(-literal for literal in covered))
     if segment.board.game.terminates:
         foresee_deadlock(segment, segment.active)
 

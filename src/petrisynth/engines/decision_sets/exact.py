@@ -26,7 +26,9 @@ from petrisynth.model.strategy import Strategy
 
 
 def solve(task: Task) -> Result:
-    return on_growing_boards(task, lambda *setting: ExactSearch(task, *setting).run())
+    return on_growing_boards(
+        task, lambda *setting: ExactSearch(task, *setting).run(), sampling=True
+    )
 
 
 @dataclass(eq=False)

@@ -30,8 +30,12 @@ class Extraction:
     """The edge that each transition of the environment stands for, by label and preset."""
 
 
-def extract(root: Node, board: Board) -> Extraction:
-    return _Extractor(board).run(root)
+def extract(root: Node, board: Board, share_sinks: bool = False) -> Extraction:
+    """With `share_sinks`, the order in which like tokens get to a sink makes no new places.
+
+    The net is then unsafe if a firing comes twice in a play.
+    """
+    return _Extractor(board, share_sinks).run(root)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +49,8 @@ class _Site:
 
 
 class _Extractor:
-    def __init__(self, board: Board) -> None:
-        self.board = board
+    def __init__(self, board: Board, share_sinks: bool) -> None:
+        self.board, self.share_sinks = board, share_sinks
         self.builder = StrategyBuilder(board.game)
         self.moves: dict[tuple[int, Multiset], Edge] = {}
         self.takers: dict[Node, dict[int, list[int]]] = {}
@@ -103,7 +107,10 @@ class _Extractor:
         postset = []
         for arc, (label, slot) in enumerate(zip(outputs, firing.puts, strict=True)):
             if slot == NO_SLOT:
-                postset.append(self.builder.place(label, (event, arc)))
+                alike = self.share_sinks and any(
+                    len(self.board.slots[self.board.place(s)]) > 1 for s in firing.takes
+                )
+                postset.append(self.builder.place(label, (firing if alike else event, arc)))
             else:
                 tokens[slot] = self.builder.place(label, self.fate(site, index, slot))
                 postset.append(tokens[slot])

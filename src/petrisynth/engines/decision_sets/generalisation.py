@@ -1,6 +1,5 @@
 """Widens one lost decision set into a cube of reachable decision sets that are all lost."""
 
-from petrisynth.analysis.concurrency import Concurrency
 from petrisynth.engines.decision_sets.arena import Arena
 from petrisynth.engines.decision_sets.cubes import Cube
 from petrisynth.engines.decision_sets.decision_set import (
@@ -10,6 +9,7 @@ from petrisynth.engines.decision_sets.decision_set import (
     occupied_slots,
 )
 from petrisynth.logic.formula import FALSE, SHRINK_CONFLICTS, TRUE
+from petrisynth.model.concurrency import Concurrency
 
 _INDUCTION_ROUNDS = 3
 

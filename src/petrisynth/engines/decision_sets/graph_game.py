@@ -44,6 +44,8 @@ class GraphGame:
 
 def graph_game(task: Task, most_states: int) -> GraphGame:
     def search(board: Board, threats: Threats) -> GraphGame:
+        # The graph shows a loss where it happens, so the engine must not see it coming.
+        board.doomed = []
         engine = ExactSearch(task, board, threats)
         # A game too large to show is refused before any time goes into solving it.
         states, known = _Builder(engine, most_states).build(), len(threats)

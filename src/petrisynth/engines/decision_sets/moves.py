@@ -22,19 +22,27 @@ Answer = TypeVar("Answer")
 _WIDENINGS_WHEN_UNBOUNDED = 4
 
 
+class IncompletePlanError(Exception):
+    """The plan answers only a sample of the moves, and no strategy follows from it."""
+
+
 class SecondEnvironmentError(Exception):
     """The firing sequence in its argument leads to several environment tokens."""
 
 
-def on_growing_boards(task: Task, search: Callable[[Board, Threats], Answer]) -> Answer:
+def on_growing_boards(
+    task: Task, search: Callable[[Board, Threats], Answer], sampling: bool = False
+) -> Answer:
     """Run a search, and again with more slots whenever a place turns out to be too small."""
     game, threats = task.game, Threats()
     if game.environment_tokens(game.net.initial) > 1:
         raise GaveUpError(two_environments_witness(game, []))
-    board, widenings = Board(game), 0
+    board, widenings = Board(game, sampling=sampling), 0
     while True:
         try:
             return search(board, threats)
+        except IncompletePlanError:
+            board = Board(game, board.capacities)
         except SecondEnvironmentError as error:
             raise GaveUpError(two_environments_witness(game, *error.args)) from None
         except NoRoomError as full:

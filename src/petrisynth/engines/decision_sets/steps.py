@@ -46,6 +46,7 @@ class Pass:
         """For a step and an output place: it was enabled at its turn but had no room."""
         self.bad_markings: list[list[int]] = [self.covering(bad) for bad in board.forbidden]
         """Conjunctions that say a bad marking is covered at some point of the pass."""
+        self.doomed: list[list[int]] = list(map(self.covering, board.doomed))
         self.arrivals: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         """For each slot, the position and literal of every step that may fill it."""
         self._turns: dict[int, int] = {}
@@ -87,8 +88,8 @@ class Pass:
                 self._put(step, place, count)
         filled = board.game.watched_places.intersection(board.net.postsets[transition])
         if filled:
-            touched = (bad for bad in board.forbidden if any(p in filled for p, _ in bad))
-            self.bad_markings += map(self.covering, touched)
+            for covered, parts in (self.bad_markings, board.forbidden), (self.doomed, board.doomed):
+                covered += (self.covering(x) for x in parts if any(p in filled for p, _ in x))
         return step
 
     def _take(self, step: Step, slots: list[int], count: int) -> None:

@@ -8,7 +8,8 @@ from collections.abc import Collection
 from itertools import accumulate, combinations, islice, product
 from math import prod
 
-from petrisynth.engines.unfolding.branching import Event, Unfolding, choose_commitment
+from petrisynth.engines.commitments import choose_commitment
+from petrisynth.engines.unfolding.branching import Event, Unfolding
 from petrisynth.logic.formula import TRUE, Model
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset, multiset
@@ -51,7 +52,7 @@ class Colouring:
             for copy, colour in colours.items():
                 formula.add(-self.spared[copy], -colour, -condition.occurs)
                 for transition, allowed in condition.allows.items():
-                    self._equate([colour], allowed, self._allows[copy][transition])
+                    formula.equate(allowed, self._allows[copy][transition], self.active, colour)
         for event in self.unfolding.events[self._events :]:
             choices = [self.colours[condition] for condition in event.preset]
             if prod(map(len, choices)) <= _EAGER_COMBINATIONS:
@@ -85,12 +86,6 @@ class Colouring:
         formula.backend.prefer(list(colours.values())[:1])
         return colours, further
 
-    def _equate(self, premises: list[int], a: int, b: int) -> None:
-        if a != b:
-            unless = -self.active, *(-premise for premise in premises)
-            self.formula.add(*unless, -a, b)
-            self.formula.add(*unless, a, -b)
-
     def _update_memory(self, event: Event, preset: tuple[int, ...]) -> None:
         """If the event's inputs stand on these copies, its outputs go where the table says."""
         key = event.transition, multiset(preset)
@@ -100,7 +95,7 @@ class Colouring:
         premises = [self.colours[c][copy] for c, copy in zip(event.preset, preset, strict=True)]
         for condition, target in zip(event.postset, self._updates[key], strict=True):
             for copy, colour in self.colours[condition].items():
-                self._equate(premises, colour, target[copy])
+                self.formula.equate(colour, target[copy], self.active, *premises)
 
     def draft(self, model: Model) -> Draft | None:
         """The model's strategy; or None, with new clauses, if its memory update is no function."""

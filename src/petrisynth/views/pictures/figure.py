@@ -7,7 +7,7 @@ from petrisynth.formats.document import Document, Options, option
 from petrisynth.formats.games import from_game, has_role, point
 from petrisynth.formats.strategies import from_strategy
 from petrisynth.model.game import Game, Layout, Point
-from petrisynth.model.net import weights
+from petrisynth.model.phrases import tokens
 from petrisynth.model.strategy import Strategy
 
 _MOST_BAD_MARKINGS = 12
@@ -143,10 +143,7 @@ def _with_layout(panel: Panel, layout: Layout) -> Panel:
 
 
 def _caption(game: Game) -> list[str]:
-    lines = []
-    for marking in game.bad_markings[:_MOST_BAD_MARKINGS]:
-        parts = (f"{n}*" * (n > 1) + game.places[place] for place, n in weights(marking))
-        lines.append("Bad marking: {" + ", ".join(parts) + "}")
+    lines = [f"Bad marking: {{{tokens(game, m)}}}" for m in game.bad_markings[:_MOST_BAD_MARKINGS]]
     if len(game.bad_markings) > len(lines):
         lines.append(f"and {len(game.bad_markings) - len(lines):,} more bad markings")
     return lines

@@ -43,6 +43,11 @@ class Concurrency:
     def is_safe(self, place: int) -> bool:
         return not self.beside[place] >> place & 1
 
+    @property
+    def crowded(self) -> set[int]:
+        """The places that might hold several tokens."""
+        return {place for place in range(len(self.beside)) if not self.is_safe(place)}
+
     def _produce(self, part: Weights, context: int) -> None:
         siblings = sum(1 << place for place, _ in part)
         self._changed |= bool(siblings & ~self.markable)

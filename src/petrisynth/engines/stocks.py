@@ -1,0 +1,78 @@
+"""Tries a game with large stocks of like tokens on a small scale first.
+
+A strategy for a few tokens often treats them alike, and then serves any number. The checker
+decides that on the real game. If the few lose, the many may lose for a reason that counting shows.
+So nothing rests on the small game.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from petrisynth.engines.omniscience import refuted_by_counting
+from petrisynth.engines.task import GaveUpError, Task
+from petrisynth.model.game import Game
+from petrisynth.model.net import Multiset, multiset, weights
+from petrisynth.model.result import Result, Verdict
+from petrisynth.model.strategy import Strategy
+from petrisynth.progress import Progress
+from petrisynth.strategies.merging import merged
+from petrisynth.strategies.shrinking import certify, finished
+
+FEW = 3
+
+
+def from_small_scale(task: Task, solve: Callable[[Task], Result]) -> Result | None:
+    game = task.game
+    if not (small := _scaled_down(game)):
+        return None
+    try:
+        # What the small game rules out is no news about the real one.
+        result = solve(replace(task, game=small, progress=Progress()))
+    except GaveUpError:
+        return None
+    if result.verdict is Verdict.UNREALIZABLE:
+        return refuted_by_counting(game)
+    if not (certified := result.strategy and certify(result.strategy, task.progress)):
+        return None
+    alike = merged(certified.prefix, safe=False)
+    for role in range(FEW):
+        if strategy := finished(_scaled_up(alike, game, role), task.progress):
+            return replace(result, strategy=strategy, bound=None)
+    return None
+
+
+def _scaled_down(game: Game) -> Game | None:
+    """Large numbers of tokens keep their order. None if there are none to speak of."""
+    net = game.net
+    parts = (net.initial, *net.presets, *net.postsets, *game.bad_markings)
+    large = sorted({count for part in parts for _, count in weights(part) if count >= FEW})
+    smaller = {count: FEW + rank for rank, count in enumerate(large)}
+    if all(count <= few + 1 for count, few in smaller.items()):
+        return None
+
+    def scaled(part: Multiset) -> Multiset:
+        return tuple(p for p, count in weights(part) for _ in range(smaller.get(count, count)))
+
+    presets, postsets = tuple(map(scaled, net.presets)), tuple(map(scaled, net.postsets))
+    net = replace(net, presets=presets, postsets=postsets, initial=scaled(net.initial))
+    return replace(game, net=net, bad_markings=tuple(map(scaled, game.bad_markings)))
+
+
+def _scaled_up(strategy: Strategy, game: Game, role: int) -> Strategy:
+    """Each further token does as one of the few does: `role` says which."""
+
+    def filled(part: Multiset, original: Multiset) -> Multiset:
+        tokens = list(part)
+        for place, count in weights(original):
+            copies = [p for p in part if strategy.place_labels[p] == place]
+            tokens += [copies[role % len(copies)]] * (count - len(copies))
+        return multiset(tokens)
+
+    net, labels = strategy.net, strategy.transition_labels
+    presets, postsets = (
+        tuple(filled(part, originals[label]) for part, label in zip(side, labels, strict=True))
+        for side, originals in ((net.presets, game.net.presets), (net.postsets, game.net.postsets))
+    )
+    initial = filled(net.initial, game.net.initial)
+    net = replace(net, presets=presets, postsets=postsets, initial=initial)
+    return replace(strategy, game=game, net=net)

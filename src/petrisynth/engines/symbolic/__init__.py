@@ -1,0 +1,1 @@
+"""The system's whole answer as clauses, against scenarios: the engine `symbolic`."""

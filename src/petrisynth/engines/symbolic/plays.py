@@ -1,0 +1,53 @@
+"""The plays of the symbolic engine: scenarios that no strategy wins together."""
+
+from collections.abc import Hashable
+
+from petrisynth.engines.accounts import Account
+from petrisynth.engines.story import MOST_PLAYS, explained
+from petrisynth.engines.symbolic.planning import Planner, tokens_of
+from petrisynth.engines.symbolic.play import Play
+from petrisynth.engines.symbolic.rehearsal import Rehearsal
+from petrisynth.engines.symbolic.scenario import OPENING
+from petrisynth.logic.formula import SHRINK_CONFLICTS, Model
+from petrisynth.model.draft import Draft
+from petrisynth.model.net import Multiset
+from petrisynth.model.result import Result, Verdict
+
+
+def lost(planner: Planner) -> Result:
+    """Call right after the solver has found that the planner's plays cannot all be won."""
+    formula, core = planner.formula, planner.formula.core()
+    plays = list(planner.plays.values())
+    guards = formula.shrink(play.wins for play in reversed(plays) if play.wins in core)
+    needed = [play for play in plays if play.wins in guards]
+    accounts: list[Account] = []
+    for play in needed[:MOST_PLAYS]:
+        # A strategy that wins all the others is the best effort against this one.
+        rules = [planner.linked[play], *(other.wins for other in needed if other is not play)]
+        wishes = [[play.safe], [play.deterministic], [play.live]]
+        while formula.solve_wishing(rules, wishes, SHRINK_CONFLICTS):
+            if not planner.link_dissenters(model := formula.model()):
+                draft = _draft(play, model)
+                rehearsal = Rehearsal(planner.stage, draft, play.scenario, len(play.steps))
+                accounts += filter(None, [rehearsal.account()])
+                break
+    result = Result(Verdict.UNREALIZABLE)
+    return explained(result, planner.game, accounts, complete=len(accounts) == len(needed))
+
+
+def _draft(play: Play, model: Model) -> Draft:
+    """A place for each token of the play. Any other token allows nothing."""
+    pasts: dict[Hashable, int] = {}
+
+    def respond(transition: int, preset: Multiset) -> list[int]:
+        outputs = enumerate(play.stage.outputs(transition))
+        return [pasts.get((transition, preset, arc), len(pasts) + place) for arc, place in outputs]
+
+    draft = Draft(play.game, respond)
+    tokens = {past: (place, allowed) for past, place, allowed in tokens_of(play, model, pasts)}
+    for place, allowed in tokens.values():
+        draft.add_place(place, allowed)
+    for place in range(len(play.game.places)):
+        draft.add_place(place, ())
+    draft.initial = respond(OPENING[0], ())
+    return draft

@@ -1,0 +1,137 @@
+"""A first schedule, from one play in which news spreads as far as it can before anybody decides.
+
+It is a guess, and nothing rests on it. But a solver is slow to find a long order of meetings,
+and most protocols want this one.
+"""
+
+from collections import Counter, defaultdict
+
+from petrisynth.engines.causal_net import CausalNet, Token
+from petrisynth.engines.symbolic.scenario import OPENING
+from petrisynth.engines.symbolic.stage import Schedule, Stage
+
+_FORCED, _LISTENING, _TELLING, _IDLE = range(4)
+
+
+class Proposal(CausalNet):
+    def __init__(self, stage: Stage) -> None:
+        """Also gives the stage the steps and the room that this play takes, one event a step."""
+        super().__init__(stage.game)
+        self.stage, net = stage, stage.net
+        self.schedule: Schedule = {}
+        self.arbitrary: set[tuple[int, int]] = set()
+        """Where a token had several partners to choose from, and nothing to learn from any."""
+        self._standing: defaultdict[int, list[Token]] = defaultdict(list)
+        self._fired = Counter[int]()
+        self._news = 0
+        """As bits, the events that settle a choice of the environment or end a danger."""
+        self._choosy = [len({net.presets[t] for t in moves}) > 1 for moves in stage.moves]
+        self._dangers: defaultdict[int, list[tuple[int, ...]]] = defaultdict(list)
+        for bad in self.game.bad_markings:
+            for place in set(bad) if any(map(net.consumers.__getitem__, bad)) else ():
+                self._dangers[place].append(bad)
+        self._keys: dict[Token, tuple[int, int]] = {}
+        self._stand(OPENING[0], self.initial)
+        seen, first_round = set(), 0
+        while len(self.events) < 2 * (len(net.transitions) + len(net.initial)) and self._step():
+            marking = tuple(sorted(p for p, tokens in self._standing.items() for _ in tokens))
+            if marking in seen and first_round:
+                break
+            first_round = first_round or len(self.events) * (marking in seen)
+            seen.add(marking)
+        stage.horizon = len(self.events) + 2
+        for place in set(range(len(net.places))) - self.game.environment:
+            self._complete(place)
+
+    def _complete(self, place: int) -> None:
+        """In other plays a token takes whatever the environment offers, if that can be no race."""
+        stage = self.stage
+        for producer in (*OPENING[:1] * (place in stage.net.initial), *stage.net.producers[place]):
+            for arc in (a for a, output in enumerate(stage.outputs(producer)) if output == place):
+                key = place, stage.position(producer, arc)
+                allowed = set(self.schedule.get(key, ()))
+                for t in stage.moves[place]:
+                    if self.game.system_tokens[t] == 1 and stage.fits(place, t, allowed):
+                        allowed.add(t)
+                has_no_choice = all(stage.variants(t)[0] in allowed for t in stage.moves[place])
+                if allowed and (key in self.schedule or has_no_choice):
+                    self.schedule[key] = frozenset(allowed)
+
+    def _stand(self, transition: int, tokens: list[Token]) -> None:
+        for arc, token in enumerate(tokens):
+            self._keys[token] = token.place, self.stage.position(transition, arc)
+            self._standing[token.place].append(token)
+            if self.stage.room[token.place]:
+                crowd = len(self._standing[token.place])
+                self.stage.room[token.place] = max(self.stage.room[token.place], crowd)
+
+    def _step(self) -> bool:
+        net, options = self.stage.net, {}
+        for t in {
+            t for place, tokens in self._standing.items() if tokens for t in self.stage.moves[place]
+        }:
+            preset = [
+                token for place, n in net.inputs[t] for token in self._standing.get(place, [])[:n]
+            ]
+            if len(preset) == len(net.presets[t]) and t not in self.game.fatal_transitions:
+                options[self._rank(t, preset)] = preset
+        if not options:
+            return False
+        preset = options[rank := min(options)]
+        _, _, _, urgency, *_, transition = rank
+        self._fired[transition] += 1
+        players = [token for token in preset if token.place not in self.game.environment]
+        decider = max(players, key=lambda player: self._knowledge([player]), default=None)
+        for token in preset:
+            self._standing[token.place].remove(token)
+            if token in players:
+                moves = [transition] if token is decider else self.stage.variants(transition)
+                self.schedule.setdefault(self._keys[token], frozenset(moves))
+                if urgency == _IDLE and any(token in o and o != preset for o in options.values()):
+                    self.arbitrary.add(self._keys[token])
+            elif len(net.consumers[token.place]) > 1:
+                self._news |= 1 << len(self.events)
+            self._news |= (token.place in self.game.watched_places) << len(self.events)
+        self._stand(transition, self.fire(transition, preset))
+        return True
+
+    def _knowledge(self, tokens: list[Token]) -> int:
+        return (self.past(tokens) & self._news).bit_count()
+
+    def _rank(self, transition: int, preset: list[Token]) -> tuple[int, ...]:
+        """The least goes first."""
+        game, past = self.game, self.past(preset)
+        players = [token for token in preset if token.place not in game.environment]
+        outputs = game.net.postsets[transition]
+        strays = any(
+            transition not in self.schedule.get(self._keys[p], {transition}) for p in players
+        )
+        known = self._knowledge(preset)
+        informed = [(p, self._knowledge([p])) for p in players]
+        gain = sum(known - own for p, own in informed if own or p.place in outputs)
+        if not any(self._choosy[player.place] for player in players):
+            urgency: tuple[int, ...] = _FORCED, 0, 0
+        elif len(players) < len(preset):
+            urgency = _LISTENING, -self.past(set(preset).difference(players)).bit_count(), 0
+        elif gain and any(self.stage.moves[place] for place in outputs):
+            urgency = _TELLING, -known, -gain
+        else:
+            urgency = _IDLE, self.past(players[:1]).bit_count(), len(preset)
+        danger = self._is_dangerous(outputs, preset, past)
+        return danger, self._fired[transition], strays, *urgency, transition
+
+    def _is_dangerous(self, outputs: tuple[int, ...], preset: list[Token], past: int) -> bool:
+        """For all that these players know, the rest of a bad marking may still be marked."""
+
+        def may_hold(place: int) -> bool:
+            token = self._on_place.get(place, [None])[-1]
+            gone = (
+                not token
+                or token in preset
+                or (token.consumer and past >> token.consumer.number & 1)
+            )
+            return place in outputs or not gone
+
+        return any(
+            all(map(may_hold, bad)) for place in outputs for bad in self._dangers.get(place, ())
+        )

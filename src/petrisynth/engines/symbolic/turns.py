@@ -1,0 +1,47 @@
+"""Searches that take turns by the work done, so that no result depends on a clock."""
+
+from collections.abc import Callable, Generator
+from math import inf
+from typing import TypeVar
+
+from petrisynth.engines.symbolic.stage import TooLargeError
+from petrisynth.logic.formula import Formula
+
+Answer = TypeVar("Answer")
+
+Search = Generator[int, None, Answer]
+"""Yields its work now and then. One unit is about the making of one variable."""
+
+HEAD_START = 100_000
+_FIRST_CONFLICTS = 2_000
+
+
+def in_turn(prices: dict[Search[Answer | None], int]) -> Search[Answer | None]:
+    """The first answer. A search with twice the price starts later, and does half the work."""
+    searches = {search: (price - 1) * HEAD_START for search, price in prices.items()}
+    while searches:
+        search = min(searches, key=searches.__getitem__)
+        try:
+            work = next(search)
+        except StopIteration as end:
+            answer: Answer | None = end.value
+            if answer is not None:
+                return answer
+            del searches[search]
+        except TooLargeError:
+            del searches[search]
+        else:
+            searches[search] += (1 + work) * prices[search]
+            yield work
+    return None
+
+
+def patiently(
+    formula: Formula, solve: Callable[[int], bool | None], most: float = inf
+) -> Search[bool | None]:
+    """Calls `solve` with more and more conflicts, until it answers or has had the `most`."""
+    conflicts = _FIRST_CONFLICTS
+    while (answer := solve(conflicts)) is None and conflicts < most:
+        yield conflicts * (5 + formula.variables // 1_000)
+        conflicts += conflicts // 2
+    return answer

@@ -1,0 +1,24 @@
+"""What a user can do about an `unknown`."""
+
+from collections.abc import Iterable, Mapping
+from enum import StrEnum
+
+STARTING = "starting"
+"""The status of an engine that has reported nothing yet."""
+
+
+class Obstacle(StrEnum):
+    TIME = "Allow more time with --timeout, or solve a smaller instance of the model first."
+    MEMORY = "Allow more memory with --memory, or give it all to one engine with --engine."
+    BOUND = "Allow larger strategies with --max-bound."
+    ENGINE = "Without --engine, the other engines try too."
+    CLASS = (
+        "With several environment tokens or an unbounded net, no method is sure to end. "
+        "`petrisynth info` shows which applies. Giving a place a capacity, or limiting how often "
+        "players meet, makes the search smaller."
+    )
+
+
+def advice(obstacles: Iterable[Obstacle], statuses: Mapping[str, str]) -> str:
+    reached = "; ".join(f"{name} at {text}" for name, text in statuses.items() if text != STARTING)
+    return " ".join([f"The search stopped with {reached}."] * bool(reached) + [*obstacles])

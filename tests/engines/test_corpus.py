@@ -24,10 +24,10 @@ def decided(row, engine, solver="cadical"):
 
 
 @pytest.mark.parametrize("solver", ["cadical", "z3"])
-@pytest.mark.parametrize("engine", ["bounded", "exact", "unfolding"])
+@pytest.mark.parametrize("engine", ["bounded", "exact", "unfolding", "symbolic"])
 @pytest.mark.parametrize("row", known_games(INSTANCES), ids=name)
 def test_instances(row, engine, solver):
-    in_class = row["class"] == "decidable" or engine == "unfolding"
+    in_class = row["class"] == "decidable" or engine in ("unfolding", "symbolic")
     assert decided(row, engine, solver) in {
         row["verdict"],
         row["verdict"] if in_class else "unknown",

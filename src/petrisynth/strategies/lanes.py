@@ -77,8 +77,10 @@ def _followed(
     strategy: Strategy, transition: int, inputs: list[tuple[int, _Lane]], carriers: set[int]
 ) -> list[tuple[int, _Lane]]:
     """Each output goes on in the lane of the input most like it, or splits off into a new one."""
-    postset, spare = strategy.net.postsets[transition], sorted(inputs, key=lambda x: len(x[1]))
-    origin = spare[0][1] if spare else ()
+    net = strategy.net
+    postset, spare = net.postsets[transition], sorted(inputs, key=lambda x: len(x[1]))
+    fires_once = any(p not in carriers and not net.producers[p] for p in net.presets[transition])
+    origin = spare[0][1] if spare and not fires_once else ()
     labels = {strategy.place_labels[place] for place, _ in inputs}
     outputs = []
     for arc, place in enumerate(

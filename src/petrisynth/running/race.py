@@ -19,7 +19,6 @@ from petrisynth.views.advice import STARTING, Obstacle, advice
 
 # Most games are decided within the first engine's head start, and never pay for a second.
 _HEAD_START_SECONDS = 0.15
-_RESERVE_SECONDS = 0.3
 _RESERVE_NICENESS = 7
 """Leaves an engine a sixth of a core that it has to share."""
 _OPEN_ENDED = ["unfolding", "symbolic"]
@@ -66,7 +65,7 @@ def _line_up(game: Game) -> list[str]:
     if game.environment_tokens(game.net.initial) > 1:
         return [*_OPEN_ENDED]
     # A tree suits games whose plays end; a fixpoint suits those that come round again.
-    return [*(("bounded", "exact") if game.terminates else ("exact", "bounded")), *_OPEN_ENDED]
+    return (["bounded", "exact"] if game.terminates else ["exact", "bounded"]) + _OPEN_ENDED
 
 
 class _Race:
@@ -99,15 +98,9 @@ class _Race:
                 engine = self.waiting.pop(0)
                 work = partial(_work, engine, self.game, self.settings, self.in_reserve(engine))
                 self.start(engine, work)
-                reserve_is_next = self.waiting and self.in_reserve(self.waiting[0])
-                next_start = self.elapsed + (
-                    _RESERVE_SECONDS if reserve_is_next else _HEAD_START_SECONDS
-                )
-            if (
-                self.timeout == inf
-                and not self.is_decidable
-                and set(self.status) & set(_OPEN_ENDED)
-            ):
+                next_start = self.elapsed + _HEAD_START_SECONDS
+                next_start += _HEAD_START_SECONDS * any(map(self.in_reserve, self.waiting[:1]))
+            if self.timeout == inf and self.status.keys() & _OPEN_ENDED and not self.is_decidable:
                 self.limit_by_default()
             for result in self.tick():
                 if result.verdict != Verdict.UNKNOWN:

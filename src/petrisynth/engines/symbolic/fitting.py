@@ -47,9 +47,8 @@ class Fitting:
                 play = Play(self.formula, self.stage, self.tables, scenario)
                 self.formula.add(-play.wins, -self._roomy, -play.overflows)
                 self.plays[scenario], added = play, True
-                yield (
-                    self.formula.variables - before + 8 * sum(1 + len(s.fills) for s in play.steps)
-                )
+                tokens = sum(1 + len(step.fills) for step in play.steps)
+                yield self.formula.variables - before + 8 * tokens
         return added
 
     def search(self) -> Search[Strategy | None]:

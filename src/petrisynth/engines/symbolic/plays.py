@@ -4,7 +4,8 @@ from collections.abc import Hashable
 
 from petrisynth.engines.accounts import Account
 from petrisynth.engines.story import MOST_PLAYS, explained
-from petrisynth.engines.symbolic.planning import Planner, tokens_of
+from petrisynth.engines.symbolic.agreement import tokens_of
+from petrisynth.engines.symbolic.planning import Planner
 from petrisynth.engines.symbolic.play import Play
 from petrisynth.engines.symbolic.rehearsal import Rehearsal
 from petrisynth.engines.symbolic.scenario import OPENING
@@ -23,10 +24,13 @@ def lost(planner: Planner) -> Result:
     accounts: list[Account] = []
     for play in needed[:MOST_PLAYS]:
         # A strategy that wins all the others is the best effort against this one.
-        rules = [planner.linked[play], *(other.wins for other in needed if other is not play)]
+        rules = [
+            planner.agreement.linked[play],
+            *(other.wins for other in needed if other is not play),
+        ]
         wishes = [[play.safe], [play.deterministic], [play.live]]
         while formula.solve_wishing(rules, wishes, SHRINK_CONFLICTS):
-            if not planner.link_dissenters(model := formula.model()):
+            if not planner.agreement.link_dissenters(model := formula.model()):
                 draft = _draft(play, model)
                 rehearsal = Rehearsal(planner.stage, draft, play.scenario, len(play.steps))
                 accounts += filter(None, [rehearsal.account()])

@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from petrisynth.engines.causal_net import CausalNet, Token
 from petrisynth.engines.symbolic.scenario import OPENING
 from petrisynth.engines.symbolic.stage import Schedule, Stage
+from petrisynth.model.net import Multiset, multiset
 
 _FORCED, _LISTENING, _TELLING, _IDLE = range(4)
 
@@ -32,13 +33,12 @@ class Proposal(CausalNet):
                 self._dangers[place].append(bad)
         self._keys: dict[Token, tuple[int, int]] = {}
         self._stand(OPENING[0], self.initial)
-        seen, first_round = set(), 0
+        # An endless play is followed until it has twice come back to a marking.
+        seen: set[Multiset] = set()
         while len(self.events) < 2 * (len(net.transitions) + len(net.initial)) and self._step():
-            marking = tuple(sorted(p for p, tokens in self._standing.items() for _ in tokens))
-            if marking in seen and first_round:
+            seen.add(multiset(p for p, tokens in self._standing.items() for _ in tokens))
+            if len(self.events) - len(seen) == 2:
                 break
-            first_round = first_round or len(self.events) * (marking in seen)
-            seen.add(marking)
         stage.horizon = len(self.events) + 2
         for place in set(range(len(net.places))) - self.game.environment:
             self._complete(place)
@@ -46,7 +46,7 @@ class Proposal(CausalNet):
     def _complete(self, place: int) -> None:
         """In other plays a token takes whatever the environment offers, if that can be no race."""
         stage = self.stage
-        for producer in (*OPENING[:1] * (place in stage.net.initial), *stage.net.producers[place]):
+        for producer in (OPENING[0], *stage.net.producers[place]):
             for arc in (a for a, output in enumerate(stage.outputs(producer)) if output == place):
                 key = place, stage.position(producer, arc)
                 allowed = set(self.schedule.get(key, ()))
@@ -67,12 +67,9 @@ class Proposal(CausalNet):
 
     def _step(self) -> bool:
         net, options = self.stage.net, {}
-        for t in {
-            t for place, tokens in self._standing.items() if tokens for t in self.stage.moves[place]
-        }:
-            preset = [
-                token for place, n in net.inputs[t] for token in self._standing.get(place, [])[:n]
-            ]
+        marked = [place for place, tokens in self._standing.items() if tokens]
+        for t in {t for place in marked for t in self.stage.moves[place]}:
+            preset = [token for p, n in net.inputs[t] for token in self._standing[p][:n]]
             if len(preset) == len(net.presets[t]) and t not in self.game.fatal_transitions:
                 options[self._rank(t, preset)] = preset
         if not options:
@@ -124,13 +121,12 @@ class Proposal(CausalNet):
         """For all that these players know, the rest of a bad marking may still be marked."""
 
         def may_hold(place: int) -> bool:
-            token = self._on_place.get(place, [None])[-1]
-            gone = (
-                not token
-                or token in preset
-                or (token.consumer and past >> token.consumer.number & 1)
+            if place in outputs or place not in self._on_place:
+                return place in outputs
+            token = self._on_place[place][-1]
+            return token not in preset and not (
+                token.consumer and past >> token.consumer.number & 1
             )
-            return place in outputs or not gone
 
         return any(
             all(map(may_hold, bad)) for place in outputs for bad in self._dangers.get(place, ())

@@ -21,7 +21,6 @@ from petrisynth.model.strategy import Strategy
 DEFAULT_VALUES = 8
 """The default bound on what a token can remember."""
 
-
 _Outcome = Strategy | list[Scenario] | None
 """A strategy; or scenarios that the schedule cannot win; or neither."""
 
@@ -61,13 +60,12 @@ class _Engine:
         return counted(self.opponent.candidates, "candidate")
 
     def search(self) -> Search[Strategy | None]:
-        return in_turn(
-            {
-                self._proposed(): 1,
-                self._planned(): 5,
-                self._once(self._with_tables({}, steadfast=True)): 10,
-            }
-        )
+        unscheduled = self._once(self._with_tables({}, steadfast=True))
+        strategy = yield from in_turn({self._proposed(): 1, self._planned(): 5, unscheduled: 10})
+        if strategy or len(self.obstacles) == len(self.planner.plays):
+            return strategy
+        # The other two have met further obstacles since the planner gave up.
+        return (yield from in_turn({self._planned(): 1}))
 
     def _once(self, search: Search[_Outcome]) -> Search[Strategy | None]:
         outcome = yield from search

@@ -153,6 +153,5 @@ class Tables:
     def _allowed(self, state: _State, model: Model) -> Iterable[int]:
         if state in self._commitments:
             return model.select(self._commitments[state].allows)
-        return [choice[0] for choice in self._scheduled(*state[:2])] or self.stage.moves[state[0]][
-            :1
-        ]
+        defaults = [choice[0] for choice in self._scheduled(*state[:2])]
+        return defaults or self.stage.moves[state[0]][:1]

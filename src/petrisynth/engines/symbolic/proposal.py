@@ -5,6 +5,7 @@ and most protocols want this one.
 """
 
 from collections import Counter, defaultdict
+from functools import cache
 
 from petrisynth.engines.causal_net import CausalNet, Token
 from petrisynth.engines.symbolic.scenario import OPENING
@@ -21,7 +22,7 @@ class Proposal(CausalNet):
         self.stage, net = stage, stage.net
         self.schedule: Schedule = {}
         self.arbitrary: set[tuple[int, int]] = set()
-        """Where a token had several partners to choose from, and nothing to learn from any."""
+        """Where a token had a choice of partners, and only one go or nothing to learn."""
         self._standing: defaultdict[int, list[Token]] = defaultdict(list)
         self._fired = Counter[int]()
         self._news = 0
@@ -31,6 +32,7 @@ class Proposal(CausalNet):
         for bad in self.game.bad_markings:
             for place in set(bad) if any(map(net.consumers.__getitem__, bad)) else ():
                 self._dangers[place].append(bad)
+        self._ahead = cache(self._find_ahead)
         self._keys: dict[Token, tuple[int, int]] = {}
         self._stand(OPENING[0], self.initial)
         # An endless play is followed until it has twice come back to a marking.
@@ -44,14 +46,17 @@ class Proposal(CausalNet):
             self._complete(place)
 
     def _complete(self, place: int) -> None:
-        """In other plays a token takes whatever the environment offers, if that can be no race."""
+        """In other plays a token takes whatever it is offered, if that can be no race."""
         stage = self.stage
         for producer in (OPENING[0], *stage.net.producers[place]):
             for arc in (a for a, output in enumerate(stage.outputs(producer)) if output == place):
                 key = place, stage.position(producer, arc)
                 allowed = set(self.schedule.get(key, ()))
                 for t in stage.moves[place]:
-                    if self.game.system_tokens[t] == 1 and stage.fits(place, t, allowed):
+                    serves = not stage.rivals(place) and len(stage.variants(t)) == 1
+                    if (serves or self.game.system_tokens[t] == 1) and stage.fits(
+                        place, t, allowed
+                    ):
                         allowed.add(t)
                 has_no_choice = all(stage.variants(t)[0] in allowed for t in stage.moves[place])
                 if allowed and (key in self.schedule or has_no_choice):
@@ -84,7 +89,9 @@ class Proposal(CausalNet):
             if token in players:
                 moves = [transition] if token is decider else self.stage.variants(transition)
                 self.schedule.setdefault(self._keys[token], frozenset(moves))
-                if urgency == _IDLE and any(token in o and o != preset for o in options.values()):
+                is_final = token.place not in net.postsets[transition]
+                had_choice = any(token in other and other != preset for other in options.values())
+                if had_choice and (is_final or urgency == _IDLE):
                     self.arbitrary.add(self._keys[token])
             elif len(net.consumers[token.place]) > 1:
                 self._news |= 1 << len(self.events)
@@ -106,6 +113,17 @@ class Proposal(CausalNet):
         known = self._knowledge(preset)
         informed = [(p, self._knowledge([p])) for p in players]
         gain = sum(known - own for p, own in informed if own or p.place in outputs)
+        if not players:
+            # The busier the environment, the more of the schedule the play shows.
+            return (
+                False,
+                self._fired[transition],
+                False,
+                _FORCED,
+                -len(self._ahead(outputs, True)),
+                0,
+                transition,
+            )
         if not any(self._choosy[player.place] for player in players):
             urgency: tuple[int, ...] = _FORCED, 0, 0
         elif len(players) < len(preset):
@@ -114,10 +132,19 @@ class Proposal(CausalNet):
             urgency = _TELLING, -known, -gain
         else:
             urgency = _IDLE, self.past(players[:1]).bit_count(), len(preset)
-        danger = self._is_dangerous(outputs, preset, past)
+        danger = self._is_dangerous(self._ahead(outputs, False), preset, past)
         return danger, self._fired[transition], strays, *urgency, transition
 
-    def _is_dangerous(self, outputs: tuple[int, ...], preset: list[Token], past: int) -> bool:
+    def _find_ahead(self, outputs: Multiset, helped: bool) -> list[int]:
+        """These places, and where the environment can get from them, alone unless `helped`."""
+        game, places = self.game, list(outputs)
+        for place in places:
+            for t in game.net.consumers[place] if place in game.environment else ():
+                if helped or len(game.net.presets[t]) == 1:
+                    places += set(game.net.postsets[t]).difference(places)
+        return places
+
+    def _is_dangerous(self, outputs: list[int], preset: list[Token], past: int) -> bool:
         """For all that these players know, the rest of a bad marking may still be marked."""
 
         def may_hold(place: int) -> bool:

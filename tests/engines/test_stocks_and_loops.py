@@ -8,8 +8,10 @@ from differential import audit
 from petrisynth.engines import registry
 from petrisynth.engines.omniscience import refuted_by_counting
 from petrisynth.engines.registry import run_engine
+from petrisynth.engines.stocks import from_small_scale
 from petrisynth.engines.task import Task
 from petrisynth.model.concurrency import Concurrency
+from petrisynth.model.result import Result, Verdict
 from petrisynth.model.scrambling import scrambled
 from reference import oracle
 from reference.crowds import crowded_game
@@ -92,3 +94,10 @@ def test_the_small_scale_and_sampling_change_no_verdict(monkeypatch):
         assert len({quick.verdict, sampled.verdict, plain.verdict} - {"unknown"}) <= 1, seed
         decided += plain.verdict != "unknown"
     assert decided >= 60
+
+
+def test_a_demand_beyond_the_stock_stays_out_of_reach_on_the_small_scale():
+    game = game_of("take: e s -> e d; all: e" + " d" * 41 + " -> bad", "e" + STOCK, "e", "bad")
+    tried = []
+    from_small_scale(Task(game), lambda task: tried.append(task.game) or Result(Verdict.UNKNOWN))
+    assert [(len(g.net.initial), max(map(len, g.net.presets))) for g in tried] == [(4, 42)]

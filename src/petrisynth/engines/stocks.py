@@ -23,7 +23,7 @@ FEW = 3
 
 def from_small_scale(task: Task, solve: Callable[[Task], Result]) -> Result | None:
     game = task.game
-    if not (small := _scaled_down(game)):
+    if not (small := task.small_first and _scaled_down(game)):
         return None
     try:
         # What the small game rules out is no news about the real one.
@@ -42,12 +42,15 @@ def from_small_scale(task: Task, solve: Callable[[Task], Result]) -> Result | No
 
 
 def _scaled_down(game: Game) -> Game | None:
-    """Large numbers of tokens keep their order. None if there are none to speak of."""
+    """Large numbers of tokens keep their order. None if there is no stock to speak of."""
     net = game.net
-    parts = (net.initial, *net.presets, *net.postsets, *game.bad_markings)
-    large = sorted({count for part in parts for _, count in weights(part) if count >= FEW})
+    supplies = {count for part in (net.initial, *net.postsets) for _, count in weights(part)}
+    if (stock := max(supplies, default=0)) <= FEW + 1:
+        return None
+    demands = {count for part in (*net.presets, *game.bad_markings) for _, count in weights(part)}
+    large = sorted(count for count in supplies | demands if FEW <= count <= stock)
     smaller = {count: FEW + rank for rank, count in enumerate(large)}
-    if all(count <= few + 1 for count, few in smaller.items()):
+    if smaller[stock] == stock:
         return None
 
     def scaled(part: Multiset) -> Multiset:

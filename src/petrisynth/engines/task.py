@@ -14,6 +14,8 @@ class Task:
     solver: str = "cadical"
     max_bound: int | None = None
     progress: Progress = field(default_factory=Progress)
+    small_first: bool = True
+    """A large stock may be tried on a small scale, which in rare cases is the harder game."""
 
     def formula(self) -> Formula:
         return Formula(open_backend(self.solver), self.progress)

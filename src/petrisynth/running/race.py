@@ -49,7 +49,10 @@ def _work(
 ) -> Result:
     if in_reserve and hasattr(os, "nice"):
         os.nice(_RESERVE_NICENESS)
-    return run_engine(engine, Task(game, settings.solver, settings.max_bound, Progress(send)))
+    # In a race, the complete engine takes the real game from the start.
+    small_first = (settings.engine, engine) != ("auto", "exact")
+    task = Task(game, settings.solver, settings.max_bound, Progress(send), small_first)
+    return run_engine(engine, task)
 
 
 def _minimize(found: Result, settings: Settings, send: Callable[[object], None]) -> Result:

@@ -1,7 +1,7 @@
 """Makes a net with several tokens on a place safe, by giving each of those tokens a lane.
 
-A lane is a token's own copy of the places on which it could meet others. The plays stay the
-same. Whether the result is safe depends on the guess of which token goes where, and is checked.
+A lane is a token's own copy of the places on which it could meet others. If the result is
+safe, it has the same plays. That depends on a guess of which token goes where, and is checked.
 """
 
 from collections import defaultdict

@@ -57,7 +57,6 @@ class Prefix(OccurrenceNet):
         self._postsets: list[Sequence[int]] = []
         self._initial_cut = tuple(range(len(strategy.initial)))
         self._seen: set[bytes] = {_packed(strategy.initial)}
-        self._live: dict[frozenset[int], set[int]] = {}
         self._one_environment = game.environment_tokens(game.net.initial) <= 1 and all(
             game.environment_tokens(postset) <= game.environment_tokens(preset)
             for preset, postset in zip(game.net.presets, game.net.postsets, strict=True)
@@ -227,9 +226,7 @@ class Prefix(OccurrenceNet):
             # Dropping them is optional, and pays where the environment has just chosen.
             labels = self.strategy.place_labels
             marked = frozenset(map(labels.__getitem__, places))
-            if marked not in self._live:
-                self._live[marked] = self.game.live_places(marked) & marked
-            live = self._live[marked]
+            live = self.game.live_places(marked)
             # Tokens on copies of one place stay in view: they may make the net unsafe.
             if len(marked) < len(places):
                 live = live | {

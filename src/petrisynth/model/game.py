@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 from petrisynth.model.concurrency import Concurrency
@@ -81,14 +81,24 @@ class Game:
     def covered_bad_marking(self, marking: Counter[int]) -> Multiset | None:
         return next((bad for bad in self.bad_markings if covers(marking, weights(bad))), None)
 
-    def live_places(self, marked: Iterable[int]) -> set[int]:
-        """The places on which a token can still matter once exactly `marked` hold tokens.
+    def live_places(self, marked: frozenset[int]) -> frozenset[int]:
+        """Of the places that hold tokens, those on which a token can still matter.
 
         A token anywhere else is neither bad nor part of a bad marking, helps to enable no
         transition and gets no company on its place. So the future is the same without it.
         """
-        live = {*self.bad_places, *self.watched_places}
-        presets, postsets = self.net.presets, self.net.postsets
-        for transition in self.net.closure(marked):
-            live.update(presets[transition], postsets[transition])
-        return live
+        if marked not in self._live:
+            presets, postsets = self.net.presets, self.net.postsets
+            live = {*self.bad_places, *self.watched_places}
+            for transition in self.net.closure(marked):
+                live.update(presets[transition], postsets[transition])
+            self._live[marked] = marked & live
+        return self._live[marked]
+
+    @cached_property
+    def _live(self) -> dict[frozenset[int], frozenset[int]]:
+        return {}
+
+    def __getstate__(self) -> dict[str, object]:
+        """What is cached does not travel between processes."""
+        return {part.name: getattr(self, part.name) for part in fields(self)}

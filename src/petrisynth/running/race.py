@@ -19,8 +19,8 @@ from petrisynth.views.advice import STARTING, Obstacle, advice
 
 # Most games are decided within the first engine's head start, and never pay for a second.
 _HEAD_START_SECONDS = 0.15
-_RESERVE_NICENESS = 7
-"""Leaves an engine a sixth of a core that it has to share."""
+_RESERVE_NICENESS = 10
+"""Leaves an engine a tenth of a core that it has to share."""
 _OPEN_ENDED = ["unfolding", "symbolic"]
 """They take any game, and need never end."""
 _TICK_SECONDS = 0.05
@@ -101,8 +101,7 @@ class _Race:
                 engine = self.waiting.pop(0)
                 work = partial(_work, engine, self.game, self.settings, self.in_reserve(engine))
                 self.start(engine, work)
-                next_start = self.elapsed + _HEAD_START_SECONDS
-                next_start += _HEAD_START_SECONDS * any(map(self.in_reserve, self.waiting[:1]))
+                next_start = self.elapsed + _HEAD_START_SECONDS * len(self.running)
             if self.timeout == inf and self.status.keys() & _OPEN_ENDED and not self.is_decidable:
                 self.limit_by_default()
             for result in self.tick():
@@ -120,7 +119,9 @@ class _Race:
         return not self.outside_class and not engines.issubset(_OPEN_ENDED)
 
     def in_reserve(self, engine: str) -> bool:
-        return engine in _OPEN_ENDED and self.is_decidable
+        """In an endless game `exact` keeps a core to itself, and the others share the second."""
+        unlikely = engine in _OPEN_ENDED or (engine == "bounded" and not self.game.terminates)
+        return unlikely and self.settings.engine == "auto" and self.is_decidable
 
     def limit_by_default(self) -> None:
         if not self.settings.timeout:

@@ -50,7 +50,6 @@ class Board:
             range(place, place + capacity * self._size, self._size)
             for place, capacity in enumerate(self.capacities)
         ]
-        self._live: dict[frozenset[int], set[int]] = {}
 
     def _least_capacities(self) -> list[int]:
         game, net = self.game, self.net
@@ -186,10 +185,8 @@ class Board:
     def live_part(self, state: DecisionSet) -> DecisionSet:
         """The decision set without the system tokens that can no longer matter."""
         marked = frozenset(map(self.place, occupied_slots(state)))
-        dead = self._live.get(marked)
-        if dead is None:
-            live = self.game.live_places(marked) | self.game.environment
-            dead = self._live[marked] = {s for p in marked - live for s in self.slots[p]}
+        idle = marked - self.game.live_places(marked) - self.game.environment
+        dead = {slot for place in idle for slot in self.slots[place]}
         if not dead:
             return state
         return frozenset(f for f in state if f[1] not in dead or not concerns_token(f))

@@ -9,6 +9,8 @@ a merge that cannot work fails within a few steps.
 from collections import defaultdict
 from collections.abc import Callable
 
+from pyroaring import BitMap
+
 from petrisynth.checker.prefix import Prefix
 from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy, StrategyBuilder
@@ -137,14 +139,19 @@ def _needed_refusals(strategy: Strategy, prefix: Prefix, numbers: dict[int, int]
     wanted: defaultdict[int, set[int]] = defaultdict(set)
     for label, commitment in zip(strategy.place_labels, strategy.commitments, strict=True):
         wanted[label] |= commitment
+    conditions: defaultdict[int, list[int]] = defaultdict(list)
+    for condition, place in enumerate(prefix.places):
+        conditions[numbers[place]].append(condition)
     refused = [0] * len(strategy.place_labels)
-    for condition, place in enumerate(map(numbers.__getitem__, prefix.places)):
+    for place, tokens in conditions.items():
         label = strategy.place_labels[place]
-        for transition in wanted[label] - strategy.commitments[place]:
-            if not refused[place] >> transition & 1:
-                demands = ((prefix.labelled[p], n - (p == label)) for p, n in inputs[transition])
-                if next(prefix.cosets(condition, demands), None):
-                    refused[place] |= 1 << transition
+        if refusals := wanted[label] - strategy.commitments[place]:
+            company = BitMap.union(*(prefix.concurrent[token] for token in tokens))
+            for t in refusals:
+                demands = [(prefix.labelled[p] & company, n - (p == label)) for p, n in inputs[t]]
+                possible = all(len(pool) >= count for pool, count in demands)
+                if possible and any(next(prefix.cosets(c, demands), None) for c in tokens):
+                    refused[place] |= 1 << t
     return refused
 
 

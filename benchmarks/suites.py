@@ -66,7 +66,7 @@ class Line:
 _LEAST = 2
 LINES = (
     Line("AS-n", 16),
-    Line("CA-n", 4),
+    Line("CA-n", 6),
     Line("CM-(n+1)-n", 12),
     Line("CS-n", 24),
     Line("DR-n", 12),
@@ -81,9 +81,9 @@ LINES = (
     Line("SR-n-2", 4),
     Line("WD-n", 64),
     Line("WM-n", 256),
-    Line("commit-n", 10),
-    Line("election-n", 8),
-    Line("generals-n", 10),
+    Line("commit-n", 6),
+    Line("election-n", 4),
+    Line("generals-n", 6),
     Line("track-n", 64),
 )
 

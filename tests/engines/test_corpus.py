@@ -23,7 +23,7 @@ def decided(row, engine, solver="cadical"):
     return result.verdict
 
 
-@pytest.mark.parametrize("solver", ["cadical", "z3"])
+@pytest.mark.parametrize("solver", ["cadical", pytest.param("z3", marks=long)])
 @pytest.mark.parametrize("engine", ["bounded", "exact", "unfolding", "symbolic"])
 @pytest.mark.parametrize("row", known_games(INSTANCES), ids=name)
 def test_instances(row, engine, solver):
@@ -44,6 +44,7 @@ def test_every_instance_is_listed_and_states_its_verdict():
 @needs_corpus
 @pytest.mark.parametrize("engine", ["bounded", "exact"])
 @pytest.mark.parametrize("row", [r for r in SMALL + EXAMPLES if r["verdict"] != "open"], ids=name)
+@long
 def test_corpus(row, engine):
     acceptable = {row["verdict"]} | ({"unknown"} if row["environments"] == "many" else set())
     assert decided(row, engine) in acceptable
@@ -53,6 +54,7 @@ def test_corpus(row, engine):
 @pytest.mark.parametrize(
     "row", [r for r in SMALL + EXAMPLES if r["environments"] == "many"], ids=name
 )
+@long
 def test_corpus_with_several_environment_players(row):
     game = petrisynth.load(row["path"])
     result = petrisynth.solve(game)

@@ -41,6 +41,7 @@ def test_the_unfolding_engine_and_the_oracle_agree_with_two_environment_players(
     assert tally["unknown"] <= games // 50
 
 
+@long
 def test_engines_never_guess_outside_their_class():
     for seed in range(150):
         found = verdicts(random_game(seed, environments=2), ["bounded", "exact"])

@@ -18,7 +18,7 @@ from reference.crowds import crowded_game
 from reference.random_games import random_game
 from support import CORPUS, game_of, known_games, long, needs_corpus
 
-ENGINES = ["bounded", "exact", "unfolding", "symbolic"]
+ENGINES = ["bounded", "exact", *(pytest.param(e, marks=long) for e in ("unfolding", "symbolic"))]
 STOCK = " s" * 40
 RING = "a: s -> m; b: m -> n; c: n -> s"
 WALK = "go: e -> f; fall: f -> bad"

@@ -12,7 +12,7 @@ from petrisynth.errors import InputError
 from petrisynth.families.registry import FAMILIES, find_family
 from petrisynth.model.scrambling import scrambled
 from reference import oracle
-from support import CORPUS, ROOT, known_games, needs_corpus, run
+from support import CORPUS, ROOT, known_games, long, needs_corpus, run
 
 MANY_ENVIRONMENTS = ("CA", "DR", "PL")
 
@@ -61,6 +61,7 @@ def test_the_fingerprint_sees_structure_and_not_names():
 
 @needs_corpus
 @each_family
+@long
 def test_members_are_those_of_the_corpus(family):
     rows = known_games(CORPUS / "families")
     rows += (row for row in known_games(CORPUS / "protocols") if row["goal"] == "safety")
@@ -81,6 +82,7 @@ def test_the_oracle_confirms_the_rule_with_many_environment_players(code):
 
 
 @pytest.mark.parametrize("code", [family.code for family in FAMILIES])
+@long
 def test_the_solver_confirms_the_rule_on_small_members(code):
     family = find_family(code)
     span = 3 if code in ("CM", "PD") else 2

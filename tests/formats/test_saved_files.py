@@ -14,6 +14,7 @@ from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.games import to_game
 from petrisynth.formats.pnml.writer import format_pnml
 from petrisynth.formats.reading import parse_document
+from support import long
 
 APT_GAME = """.name "Café"
 .type LPN
@@ -114,6 +115,7 @@ def mutate_markup(data, chance):
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
+@long
 def test_mutants_give_a_game_or_a_located_error(sample):
     chance, games, errors = random.Random(7), 0, []
     for _ in range(600):

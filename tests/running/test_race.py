@@ -6,7 +6,7 @@ import pytest
 
 import petrisynth
 from petrisynth.running import race
-from support import INSTANCES, pigeonhole, records, run
+from support import INSTANCES, long, pigeonhole, records, run
 
 
 def only(engine, monkeypatch, delay=0):
@@ -33,6 +33,7 @@ def test_every_engine_that_could_answer_gets_its_chance(game, engine, monkeypatc
     assert (result.verdict, result.engine) == ("realizable", engine)
 
 
+@long
 def test_the_default_limit_spares_a_game_that_can_be_decided(monkeypatch):
     monkeypatch.setattr(race, "DEFAULT_TIMEOUT", 0.01)
     only("exact", monkeypatch, delay=1.5)

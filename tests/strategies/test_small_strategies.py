@@ -35,6 +35,7 @@ def unfolded(monkeypatch):
 
 
 @pytest.mark.parametrize(("member", "most"), [(("DW", 16), 99), (("DWs", 14), 113)])
+@long
 def test_document_workflows_need_no_memory(member, most):
     game = parse(generated(*member))
     for seed in range(3):

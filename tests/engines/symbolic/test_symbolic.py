@@ -30,13 +30,13 @@ def solved(game, solver="cadical", max_bound=None):
     return result
 
 
-@pytest.mark.parametrize("solver", ["cadical", "z3"])
+@pytest.mark.parametrize("solver", ["cadical", pytest.param("z3", marks=long)])
 @pytest.mark.parametrize("name", ["commit-3", "election-3", "track-3", "EB-1-1"])
 def test_protocols_are_won(name, solver):
     assert solved(member(name), solver).verdict == "realizable"
 
 
-@pytest.mark.parametrize("solver", ["cadical", "z3"])
+@pytest.mark.parametrize("solver", ["cadical", pytest.param("z3", marks=long)])
 @pytest.mark.parametrize("name", ["commit-4-1", "generals-3"])
 def test_protocols_are_refuted_by_plays_that_need_no_blunder(name, solver):
     result = solved(member(name), solver)
@@ -45,6 +45,7 @@ def test_protocols_are_refuted_by_plays_that_need_no_blunder(name, solver):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@long
 def test_commit_is_no_larger_than_the_textbook_solution(seed):
     assert len(petrisynth.solve(member("commit-4", seed)).strategy.places) <= 73
 
@@ -105,7 +106,7 @@ def test_a_bound_on_memory_gives_unknown():
 
 
 @pytest.mark.parametrize("environments", [1, 2])
-@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 200), marks=long)])
+@pytest.mark.parametrize("seeds", [range(10), pytest.param(range(10, 200), marks=long)])
 def test_it_agrees_with_the_oracle(environments, seeds):
     tally = Counter()
     for seed in seeds:

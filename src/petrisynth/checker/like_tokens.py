@@ -29,9 +29,8 @@ def by_count(strategy: Strategy) -> Strategy:
     if not strategy.game.concurrency.crowded:
         return strategy
     concurrency = Concurrency(strategy.net)
-    if not concurrency.crowded:
-        strategy = _quotient(strategy, _like_places(strategy), concurrency) or strategy
-        concurrency = Concurrency(strategy.net)
+    if not concurrency.crowded and (quotient := _quotient(strategy, concurrency)):
+        strategy, concurrency = quotient, Concurrency(quotient.net)
     presets = strategy.game.net.presets
     for place in sorted({strategy.place_labels[p] for p in concurrency.crowded}):
         meets = any(len(presets[t]) > 1 for t in strategy.game.net.consumers[place])
@@ -60,9 +59,10 @@ def _image(classes: list[int], places: Multiset) -> Multiset:
     return multiset(classes[place] for place in places)
 
 
-def _quotient(strategy: Strategy, classes: list[int], concurrency: Concurrency) -> Strategy | None:
+def _quotient(strategy: Strategy, concurrency: Concurrency) -> Strategy | None:
     """Of a safe net. None unless any like place can stand in for another in every transition."""
     net, members = strategy.net, defaultdict[int, list[int]](list)
+    classes = _like_places(strategy)
     for place, first in enumerate(classes):
         members[first].append(place)
     examples: dict[tuple[int, Multiset], int] = {}

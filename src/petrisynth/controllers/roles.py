@@ -1,19 +1,16 @@
 """Guesses which places of a game belong to the same player. Any guess gives correct controllers."""
 
 from collections import Counter
+from functools import partial
 
 from petrisynth.model.game import Game
+from petrisynth.model.union_find import root
 
 
 def roles(game: Game) -> list[int]:
     """A number for each place. A token is taken to keep its role through a transition."""
     net, leader = game.net, list(range(len(game.places)))
-
-    def find(place: int) -> int:
-        while leader[place] != place:
-            leader[place] = place = leader[leader[place]]
-        return place
-
+    find = partial(root, leader)
     # Roles that have a token at the start are different players, and stay apart.
     founded = set(net.initial)
 

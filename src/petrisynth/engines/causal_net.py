@@ -120,6 +120,9 @@ class CausalNet:
                 return self.race(shared, (rival.transition, rival.preset), (transition, instance))
         return None
 
+    def on_bad_place(self, token: Token) -> Fault:
+        return Fault({token: ()}, Violation.BAD_PLACE, phrases.bad_place(self.game, token.place))
+
     def race(self, shared: Token, *instances: tuple[int, Iterable[Token]]) -> Fault:
         needed: dict[Token, set[int]] = {}
         for transition, tokens in instances:

@@ -7,7 +7,7 @@ a merge that cannot work fails within a few steps.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from pyroaring import BitMap
 
@@ -26,14 +26,11 @@ def merged(prefix: Prefix, safe: bool = True) -> Strategy:
 
     Unless the result must be `safe`, copies that are marked together may be merged too.
     """
-    merger = _Merger(prefix.reachable_net(keep_order=True), prefix)
-    if not safe:
-        merger.rivals = [[] for _ in merger.rivals]
-    return merger.run()
+    return _Merger(prefix.reachable_net(keep_order=True), prefix, safe).run()
 
 
 class _Merger:
-    def __init__(self, strategy: Strategy, prefix: Prefix) -> None:
+    def __init__(self, strategy: Strategy, prefix: Prefix, safe: bool) -> None:
         self.strategy, net = strategy, strategy.net
         numbers = {place: number for number, place in enumerate(prefix.used_places)}
         self.leader = list(range(len(net.places)))
@@ -41,7 +38,7 @@ class _Merger:
         self.size = [1] * len(net.places)
         self.allowed = [_mask(commitment) for commitment in strategy.commitments]
         self.refused = _needed_refusals(strategy, prefix, numbers)
-        self.rivals = _concurrent_copies(strategy, prefix, numbers)
+        self.rivals = _concurrent_copies(strategy, prefix.twins if safe else (), numbers)
         self.outgoing = [list(transitions) for transitions in net.consumers]
         self.signatures = {self.signature(t): t for t in range(len(net.transitions))}
         self.undo: list[Callable[[], object]] = []
@@ -156,10 +153,10 @@ def _needed_refusals(strategy: Strategy, prefix: Prefix, numbers: dict[int, int]
 
 
 def _concurrent_copies(
-    strategy: Strategy, prefix: Prefix, numbers: dict[int, int]
+    strategy: Strategy, twins: Iterable[tuple[int, int]], numbers: dict[int, int]
 ) -> list[list[int]]:
     rivals: list[set[int]] = [set() for _ in strategy.place_labels]
-    for first, second in prefix.twins:
+    for first, second in twins:
         rivals[numbers[first]].add(numbers[second])
         rivals[numbers[second]].add(numbers[first])
     return [sorted(places) for places in rivals]

@@ -58,9 +58,10 @@ def describe(record: Record, solved: tuple[Game, Result] | None = None) -> list[
         lines = [line for text in lines for line in _wrapped(text)]
         lines += _describe_strategy(result.strategy) if result.strategy else []
         lines += describe_plays(game, result.plays)
-    for play in () if solved else record.get("plays", ()):
-        moves = ", ".join(play["transitions"]) or NO_MOVES
-        lines += ["", f"Play: {moves}", f"  => {play['violation']}: {play['detail']}"]
+    else:
+        for play in record.get("plays", ()):
+            moves = ", ".join(play["transitions"]) or NO_MOVES
+            lines += ["", f"Play: {moves}", f"  => {play['violation']}: {play['detail']}"]
     return [*lines, "", *_wrapped(record["explanation"])] if "explanation" in record else lines
 
 

@@ -126,8 +126,7 @@ def _ending(history: History, moves: list[Firing]) -> Account | None:
     game, end, run = history.game, history.last.end, history.last.node.run
     for token in history.tokens:
         if token.place in game.bad_places:
-            detail = phrases.bad_place(game, token.place)
-            return of_fault(history, Fault({token: ()}, Violation.BAD_PLACE, detail))
+            return of_fault(history, history.on_bad_place(token))
     for fault in history.faults():
         return of_fault(history, fault)
     instances = [(move.transition, [end[slot] for slot in move.takes]) for move in moves]

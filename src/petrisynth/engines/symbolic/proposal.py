@@ -107,12 +107,6 @@ class Proposal(CausalNet):
         game, past = self.game, self.past(preset)
         players = [token for token in preset if token.place not in game.environment]
         outputs = game.net.postsets[transition]
-        strays = any(
-            transition not in self.schedule.get(self._keys[p], {transition}) for p in players
-        )
-        known = self._knowledge(preset)
-        informed = [(p, self._knowledge([p])) for p in players]
-        gain = sum(known - own for p, own in informed if own or p.place in outputs)
         if not players:
             # The busier the environment, the more of the schedule the play shows.
             return (
@@ -124,6 +118,12 @@ class Proposal(CausalNet):
                 0,
                 transition,
             )
+        strays = any(
+            transition not in self.schedule.get(self._keys[p], {transition}) for p in players
+        )
+        known = self._knowledge(preset)
+        informed = [(p, self._knowledge([p])) for p in players]
+        gain = sum(known - own for p, own in informed if own or p.place in outputs)
         if not any(self._choosy[player.place] for player in players):
             urgency: tuple[int, ...] = _FORCED, 0, 0
         elif len(players) < len(preset):

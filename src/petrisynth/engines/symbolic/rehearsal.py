@@ -1,7 +1,7 @@
 """Plays a candidate against a scenario, exactly as `play.py` would, but with values."""
 
 from collections import Counter, defaultdict
-from itertools import count
+from itertools import count, islice
 
 from petrisynth.engines.accounts import Account, of_fault, of_standstill
 from petrisynth.engines.causal_net import CausalNet, Fault, Token
@@ -14,10 +14,8 @@ from petrisynth.engines.symbolic.scenario import (
     amended,
 )
 from petrisynth.engines.symbolic.stage import Stage
-from petrisynth.model import phrases
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import multiset
-from petrisynth.model.result import Violation
 
 
 class Rehearsal(CausalNet):
@@ -27,9 +25,9 @@ class Rehearsal(CausalNet):
         self.arrivals: dict[Token, Arrival] = {}
         self.steps = 0
         self.taken: dict[Arrival, Instance] = {}
-        """What became of each token of the environment that had a choice."""
+        """What became of each token of the environment that moved."""
         self.passed_over: list[tuple[Arrival, Instance]] = []
-        """Choices that the environment had, or might have had by waiting."""
+        """The other instances that were firable when such a token moved."""
         self.overflows = self._alive = False
         self._fault: Fault | None = None
         self._orders = dict(scenario)
@@ -106,9 +104,7 @@ class Rehearsal(CausalNet):
             if place not in game.environment:
                 token.commitment = self.draft.commitments[copy]
             if place in game.bad_places:
-                self._fault = Fault(
-                    {token: ()}, Violation.BAD_PLACE, phrases.bad_place(game, place)
-                )
+                self._fault = self.on_bad_place(token)
             if self.stage.room[place]:
                 slots.append(
                     slot := next(s for n in count() if (s := (place, n)) not in self._seated)
@@ -123,7 +119,7 @@ class Rehearsal(CausalNet):
         if self._fault or self.overflows or (not self._alive and self._is_stuck()):
             return [self.scenario]
         found: dict[Scenario, None] = {}
-        for _, fault in zip(range(20 * most), self.faults(), strict=False):
+        for fault in islice(self.faults(), 20 * most):
             last = max((self._born[token] for token in fault.tokens), default=0)
             early = [t for t in fault.tokens if t.consumer and self._step_of(t) <= last]
             found[amended(self.scenario, ((self.arrivals[t], HALT) for t in early))] = None

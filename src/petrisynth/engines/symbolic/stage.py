@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import combinations, pairwise, product
 from math import comb, prod
 
@@ -10,6 +11,7 @@ from petrisynth.engines.symbolic.scenario import OPENING, Instance, Slot
 from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset
+from petrisynth.model.union_find import root
 
 Schedule = dict[tuple[int, int], frozenset[int]]
 """For a place and a position, the transitions to which a token goes there. It decides among the
@@ -50,12 +52,7 @@ class Stage:
         """Transitions are alike if they end alike, or move the system alike with one partner."""
         game, net = self.game, self.net
         partner = list(range(len(net.places)))
-
-        def find(place: int) -> int:
-            while partner[place] != place:
-                partner[place] = place = partner[partner[place]]
-            return place
-
+        find = partial(root, partner)
         for t in game.environment_transitions - game.fatal_transitions:
             for a, b in pairwise(game.environment.intersection(net.presets[t] + net.postsets[t])):
                 partner[find(a)] = find(b)

@@ -1,4 +1,4 @@
-"""A Petri game: a net, its two teams, and what the system must avoid."""
+"""A Petri game: a net, its two teams, and what the system must avoid and achieve."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 from petrisynth.model.concurrency import Concurrency
+from petrisynth.model.monitor import Monitor
 from petrisynth.model.net import Multiset, Net, covers, weights
+from petrisynth.model.objective import Goal, Objective
 
 Point = tuple[float, float]
 
@@ -30,6 +32,7 @@ class Game:
     name: str = field(default="", compare=False)
     layout: Layout = field(default_factory=Layout, compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    objective: Objective = field(default_factory=Objective)
 
     def __repr__(self) -> str:
         return (
@@ -69,6 +72,13 @@ class Game:
     def terminates(self) -> bool:
         """The structure shows that no play goes on for ever without entering a bad place."""
         return not self.net.self_feeding(set(range(len(self.transitions))) - self.fatal_transitions)
+
+    @cached_property
+    def monitor(self) -> Monitor | None:
+        """None if safety is all that the game demands."""
+        if self.objective.goal is Goal.SAFETY:
+            return None
+        return Monitor(self.net, self.environment, self.objective)
 
     @cached_property
     def concurrency(self) -> Concurrency:

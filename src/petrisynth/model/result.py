@@ -20,6 +20,7 @@ class Violation(StrEnum):
     DEADLOCK = "deadlock"
     NONDETERMINISM = "nondeterminism"
     UNJUSTIFIED_REFUSAL = "unjustified-refusal"
+    NO_PROGRESS = "no-progress"
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Play:
     detail: str = ""
     rivals: tuple[str, ...] = field(default=(), repr=False, compare=False)
     """The transitions that race, or the one that is refused without justification."""
+    loop: tuple[str, ...] = ()
+    """For `no-progress`: the transitions that then repeat for ever, unless the play ends."""
 
     @staticmethod
     def of(
@@ -57,6 +60,8 @@ class Result:
     bound: int | None = None
     seconds: float = 0.0
     phases: Mapping[str, float] = field(default_factory=dict, repr=False)
+    left_waiting: tuple[str, ...] = ()
+    """The places on which the strategy lets a token rest for good while play goes on."""
 
 
 @dataclass(frozen=True)

@@ -25,4 +25,5 @@ def scrambled(game: Game, seed: int) -> Game:
         environment=frozenset(numbers[place] for place in game.environment),
         bad_places=frozenset(numbers[place] for place in game.bad_places),
         bad_markings=tuple(sorted(map(moved, game.bad_markings))),
+        objective=game.objective.renumbered(numbers, sorted(order, key=order.__getitem__)),
     )

@@ -2,8 +2,9 @@
 
 from petrisynth.formats.games import to_game
 from petrisynth.formats.reading import parse_document
+from petrisynth.model.objective import NEW_CHAIN, Goal
 from petrisynth.model.strategy import StrategyBuilder
-from reference.plain import PlainGame, PlainStrategy
+from reference.plain import NEW, PlainGame, PlainStrategy
 
 
 def parse(text):
@@ -15,7 +16,8 @@ def _names(net, places):
 
 
 def plain_game(game):
-    net = game.net
+    net, objective = game.net, game.objective
+    source = dict(enumerate(net.places)) | {NEW_CHAIN: NEW}
     arcs = zip(net.transitions, net.presets, net.postsets, strict=True)
     return PlainGame(
         places=net.places,
@@ -24,6 +26,14 @@ def plain_game(game):
         transitions={name: (_names(net, pre), _names(net, post)) for name, pre, post in arcs},
         initial=_names(net, net.initial),
         bad_markings=tuple(_names(net, marking) for marking in game.bad_markings),
+        objective=objective.goal.value,
+        pending={net.places[place]: name for place, name in objective.duties},
+        goal=frozenset(() if objective.goal is Goal.DUTIES else _names(net, objective.places)),
+        transits={
+            net.transitions[t]: frozenset((source[p], net.places[q]) for p, q in pairs)
+            for t, pairs in objective.transits
+        },
+        fair=frozenset(net.transitions[t] for t in objective.fair),
     )
 
 

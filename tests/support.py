@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import subprocess
 import sys
 import time
@@ -34,22 +35,44 @@ def known_games(folder):
         return [{**row, "path": folder / row["file"]} for row in rows]
 
 
-def sketch(flows, initial, env="", bad="", bad_markings=()):
-    """APT text for a game given as `t: a b -> c; u: ...`."""
+def plain_sketch(
+    flows, initial, env="", bad="", bad_markings=(), *,
+    pending="", fair="", condition=None, goal="", tfl=None,
+):  # fmt: skip
+    """A game given as `t: a b -> c; u: ...`, with `pending="a b:name"`, `tfl={"t": "a->{c}"}`."""
     transitions = {}
     for flow in filter(str.strip, flows.split(";")):
         name, arcs = flow.split(":")
         transitions[name.strip()] = tuple(tuple(side.split()) for side in arcs.split("->"))
     markings = tuple(tuple(marking.split()) for marking in bad_markings)
     mentioned = [p for arcs in transitions.values() for side in arcs for p in side]
+    duties = dict([*word.split(":"), "true"][:2] for word in pending.split())
+    mentioned += [*env.split(), *bad.split(), *goal.split(), *duties]
+    if condition == "E_SAFETY":
+        goal, bad = f"{goal} {bad}", ""
     return PlainGame(
-        places=tuple(dict.fromkeys([*initial.split(), *mentioned, *env.split(), *bad.split()])),
+        places=tuple(dict.fromkeys([*initial.split(), *mentioned])),
         environment=frozenset(env.split()),
         bad=frozenset(bad.split()),
         transitions=transitions,
         initial=tuple(initial.split()),
         bad_markings=markings,
-    ).apt()
+        objective=condition or ("DUTIES" if duties else "SAFETY"),
+        pending=duties,
+        goal=frozenset(goal.split()),
+        transits={name: _transits(text) for name, text in (tfl or {}).items()},
+        fair=frozenset(fair.split()),
+    )
+
+
+def _transits(text):
+    groups = re.findall(r"(\w+|>)->\{(.*?)\}", text.replace(" ", ""))
+    return frozenset((p, q) for p, outputs in groups for q in outputs.split(",") if q)
+
+
+def sketch(*arguments, **keywords):
+    """The APT text of a `plain_sketch`."""
+    return plain_sketch(*arguments, **keywords).apt()
 
 
 def game_of(*arguments, **keywords):

@@ -1,10 +1,19 @@
 """Games and strategies as bare data, and the token game. Multisets are tuples with repeats."""
 
 from collections import Counter
-from dataclasses import dataclass
-from itertools import chain, combinations, product
+from dataclasses import dataclass, field
+from itertools import chain, combinations, groupby, product
 
 Multiset = tuple[str, ...]
+
+NEW = ">"
+GOAL_OPTION = {
+    "E_REACHABILITY": "reach",
+    "E_BUCHI": "buchi",
+    "A_REACHABILITY": "reach",
+    "A_BUCHI": "buchi",
+    "E_SAFETY": "bad",
+}
 
 
 @dataclass(frozen=True)
@@ -15,16 +24,35 @@ class PlainGame:
     transitions: dict[str, tuple[Multiset, Multiset]]  # name -> (preset, postset)
     initial: Multiset
     bad_markings: tuple[Multiset, ...] = ()
+    objective: str = "SAFETY"  # or DUTIES, or a key of GOAL_OPTION
+    pending: dict[str, str] = field(default_factory=dict)  # place -> the name of its duty
+    goal: frozenset[str] = frozenset()  # under E_SAFETY the bad places are here, and not in `bad`
+    transits: dict[str, frozenset] = field(default_factory=dict)  # name -> (input or NEW, output)
+    fair: frozenset[str] = frozenset()
 
     def apt(self) -> str:
-        """The game as APT text. Bad places count under either condition."""
+        """The game as APT text. Bad places count under every condition."""
         condition = "GLOBAL_SAFETY" if self.bad_markings else "A_SAFETY"
+        if self.objective in GOAL_OPTION:
+            if self.bad_markings:
+                raise ValueError(f"a file cannot have both bad markings and {self.objective}")
+            condition = self.objective
         lines = ['.name "game"', ".type LPN", ".options", f'condition="{condition}"', ".places"]
         for place in self.places:
             flags = ['env="true"'] * (place in self.environment)
             flags += ['bad="true"'] * (place in self.bad)
-            lines.append(f"{place}[{', '.join(flags)}]" if flags else place)
-        lines += [".transitions", *self.transitions, ".flows"]
+            if place in self.goal:
+                flags.append(f'{GOAL_OPTION[self.objective]}="true"')
+            if place in self.pending:
+                flags.append(f'pending="{self.pending[place]}"')
+            lines.append(_node(place, flags))
+        lines.append(".transitions")
+        for name in self.transitions:
+            flags = ['fair="true"'] * (name in self.fair)
+            if name in self.transits:
+                flags.append(f'tfl="{_tfl(self.transits[name])}"')
+            lines.append(_node(name, flags))
+        lines.append(".flows")
         for name, (preset, postset) in self.transitions.items():
             lines.append(f"{name}: {_braces(preset)} -> {_braces(postset)}")
         if self.bad_markings:
@@ -42,6 +70,15 @@ class PlainStrategy:
 
 class TooLarge(Exception):
     """A search met more markings than its limit allows."""
+
+
+def _node(name, flags):
+    return f"{name}[{', '.join(flags)}]" if flags else name
+
+
+def _tfl(transits):
+    groups = groupby(sorted(transits), key=lambda pair: pair[0])
+    return ",".join(f"{p}->{_braces(q for _, q in pairs)}" for p, pairs in groups)
 
 
 def _braces(tokens):

@@ -76,7 +76,10 @@ def test_a_transition_without_arcs_is_ignored_with_a_warning():
         (".type LTS", "1:7: expected the type LPN or PN"),
         (".states s", "1:1: unknown section '.states'"),
         ('.places p[env="true", env="false"]', "1:23: option 'env' is given twice"),
-        (f'\n.options condition="A_BUCHI" {BODY}', "2:1: the objective 'A_BUCHI' is not supported"),
+        (
+            f'\n.options condition="A_PARITY" {BODY}',
+            "2:1: the objective 'A_PARITY' is not supported",
+        ),
     ],
 )
 def test_errors_name_file_line_column_and_cause(text, message):

@@ -70,7 +70,7 @@ def test_namespace_prefixes_and_letter_case():
         (plain(place="<capacity><value>1</value></capacity>"), "3:1: place 'p' has a capacity"),
         (plain().replace("</net>", "</net><net/>"), "7:7: several nets"),
         (net("", "timenet"), "2:1: the net type"),
-        (plain(rest=ours('<option key="condition" value="A_BUCHI"/>')), "objective 'A_BUCHI'"),
+        (plain(rest=ours('<option key="condition" value="A_PARITY"/>')), "objective 'A_PARITY'"),
         (plain(arc="<hlinscription/>"), "<hlinscription> is not supported in a place/transition"),
         (plain(arc="<inscripton><text>2</text></inscripton>"), "did you mean <inscription>?"),
         (plain(arc="<inscription><text>1,000</text></inscription>"), "not a whole number"),

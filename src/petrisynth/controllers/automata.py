@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from petrisynth.controllers.distribution import Distribution
 from petrisynth.formats.document import Document, Options, Place, Transition
-from petrisynth.formats.games import role_options
+from petrisynth.formats.objectives import net_options, place_options, transition_options
 
 IDLE = -1
 """The state of a player who is not born yet, or is gone."""
@@ -44,14 +44,14 @@ def controllers(distribution: Distribution) -> list[Controller]:
 def controller_documents(distribution: Distribution) -> list[Document]:
     strategy, documents = distribution.strategy, []
     game, net = strategy.game, strategy.net
-    taken = {*net.places, *net.transitions}
+    taken, roles = {*net.places, *net.transitions}, place_options(game)
     for controller in controllers(distribution):
         names = {place: net.places[place] for place in controller.states}
-        document = Document(name=controller.name)
+        document = Document(name=controller.name, options=net_options(game))
         player: Options = {"player": controller.name}
         for place, name in names.items():
             label = strategy.place_labels[place]
-            options = {"label": game.places[label], **role_options(game, label), **player}
+            options = {"label": game.places[label], **roles[label], **player}
             document.places[name] = Place(options)
         if controller.idles:
             names[IDLE] = f"idle_{controller.name}"
@@ -60,7 +60,10 @@ def controller_documents(distribution: Distribution) -> list[Document]:
             taken.add(names[IDLE])
             document.places[names[IDLE]] = Place({"idle": "true", **player})
         for t, (source, target) in controller.moves.items():
-            options = {"label": game.transitions[strategy.transition_labels[t]]}
+            label = strategy.transition_labels[t]
+            # To a player that it gives birth to, a fair transition is no move of the environment.
+            marks = {} if source == IDLE else transition_options(game, label)
+            options = {"label": game.transitions[label], **marks}
             move = Transition(options, {names[source]: 1}, {names[target]: 1})
             document.transitions[net.transitions[t]] = move
         document.initial = {names[controller.initial]: 1}

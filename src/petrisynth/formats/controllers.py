@@ -8,8 +8,8 @@ from pathlib import Path
 from petrisynth.errors import InputError
 from petrisynth.formats.document import Document, Tokens, Transition, option
 from petrisynth.formats.files import refuse_overwriting, write_atomically
-from petrisynth.formats.games import has_role
 from petrisynth.formats.reading import read_document
+from petrisynth.formats.roles import has_role
 
 CONTROLLER_SUFFIX = ".controller.apt"
 TABLES_FILE = "controllers.txt"

@@ -40,6 +40,10 @@ class Transition:
     flow_options: Options = field(default_factory=dict)
     position: Position = field(default=NOWHERE, compare=False)
 
+    @property
+    def all_options(self) -> Options:
+        return self.options | self.flow_options if self.flow_options else self.options
+
 
 @dataclass
 class Document:

@@ -13,30 +13,44 @@ from petrisynth.formats.document import (
     option,
     spelling,
 )
-from petrisynth.formats.slips import OBJECTIVE_KEYS, ROLES, ignored_options
-from petrisynth.formats.spelling import near_miss
+from petrisynth.formats.objectives import (
+    GLOBAL_SAFETY,
+    condition,
+    net_options,
+    place_options,
+    to_objective,
+    transition_options,
+    written_transits,
+)
+from petrisynth.formats.roles import holders
+from petrisynth.formats.slips import ignored_options
 from petrisynth.model.game import Game, Layout, Point
 from petrisynth.model.net import Multiset, Net, multiset, weights
-
-_GLOBAL_SAFETY = "GLOBAL_SAFETY"
-_OBJECTIVES = ("SAFETY", "A_SAFETY", _GLOBAL_SAFETY)
+from petrisynth.model.objective import Goal
 
 
 def to_game(document: Document) -> Game:
     warnings = list(document.warnings)
     net = to_net(document, warnings)
-    environment, bad_places = (_role(document, role, warnings) for role in ROLES)
+
+    def places(role: str) -> frozenset[int]:
+        return frozenset(net.place_index[p] for p in holders(document, "place", role, warnings))
+
+    environment, objective = places("env"), to_objective(document, net, warnings)
+    bad_places = frozenset() if objective.goal is Goal.E_SAFETY else places("bad")
     bad_markings: list[Tokens] = []
-    if _objective(document) == _GLOBAL_SAFETY:
+    if condition(document, warnings) == GLOBAL_SAFETY:
         bad_markings = document.final_markings
         if not bad_markings:
-            cause = f"the objective is {_GLOBAL_SAFETY}, but the file lists no bad marking"
+            cause = f"the objective is {GLOBAL_SAFETY}, but the file lists no bad marking"
             warnings.append(document.locate_section("options", cause))
     elif document.final_markings:
-        cause = f'.final_markings is ignored without the option condition="{_GLOBAL_SAFETY}"'
+        cause = f'.final_markings is ignored without the option condition="{GLOBAL_SAFETY}"'
         warnings.append(document.locate_section("final_markings", cause))
-    warnings += ignored_options(document)
-    if document.may_lack_roles and not (environment or bad_places or bad_markings):
+    warnings += ignored_options(document, objective)
+    if document.may_lack_roles and not (
+        environment or bad_places or bad_markings or objective.places
+    ):
         cause = "the net has no environment place and no bad place; name them with --env and --bad"
         warnings.append(document.locate_section("options", cause))
     return Game(
@@ -47,6 +61,7 @@ def to_game(document: Document) -> Game:
         name=document.name,
         layout=to_layout(document, net),
         warnings=tuple(warnings),
+        objective=objective,
     )
 
 
@@ -55,7 +70,7 @@ def to_net(document: Document, warnings: list[str]) -> Net:
     kept = {}
     for name, transition in document.transitions.items():
         cause = None
-        if spelling(transition.flow_options | transition.options, "inhibitor"):
+        if spelling(transition.all_options, "inhibitor"):
             cause = f"transition '{name}' has an inhibitor arc, which Petri games do not have"
         elif transition.preset:
             kept[name] = transition
@@ -85,10 +100,16 @@ def to_layout(document: Document, net: Net) -> Layout:
 def from_game(game: Game, description: str = "") -> Document:
     document = from_net(game.net, game.name)
     document.description = description
-    document.options["condition"] = _GLOBAL_SAFETY if game.bad_markings else "A_SAFETY"
+    document.options["condition"] = GLOBAL_SAFETY if game.bad_markings else "A_SAFETY"
+    document.options |= net_options(game)
     document.final_markings = [_tokens(marking, game.net) for marking in game.bad_markings]
-    for place, node in enumerate(document.places.values()):
-        node.options.update(role_options(game, place))
+    for place, options in zip(document.places.values(), place_options(game), strict=True):
+        place.options = options
+    transits = dict(game.objective.transits)
+    for t, node in enumerate(document.transitions.values()):
+        node.options = transition_options(game, t)
+        if t in transits:
+            node.options["tfl"] = written_transits(game.net, transits[t])
     return document
 
 
@@ -104,16 +125,6 @@ def from_net(net: Net, name: str) -> Document:
         },
         initial=_tokens(net.initial, net),
     )
-
-
-def role_options(game: Game, place: int) -> Options:
-    roles = zip(ROLES, (game.environment, game.bad_places), strict=True)
-    return {role: "true" for role, places in roles if place in places}
-
-
-def has_role(options: Options, role: str) -> bool:
-    key = spelling(options, role)
-    return key is not None and (options[key] or "").strip().lower() != "false"
 
 
 def point(options: Options) -> Point | None:
@@ -138,36 +149,3 @@ def _multiset(tokens: Tokens, index: dict[str, int]) -> Multiset:
 
 def _tokens(places: Multiset, net: Net) -> Tokens:
     return {net.places[place]: count for place, count in weights(places)}
-
-
-def _role(document: Document, role: str, warnings: list[str]) -> frozenset[int]:
-    places = set()
-    for index, (name, place) in enumerate(document.places.items()):
-        key = spelling(place.options, role)
-        if key is None:
-            continue
-        value, cause = (place.options[key] or "").strip(), None
-        if has_role(place.options, role):
-            places.add(index)
-            if value.lower() in ("0", "no", "off") or near_miss(value, ("false",)):
-                cause = f'{key}="{value}" on place \'{name}\' is read as on; only "false" is off'
-        else:
-            cause = f"{key}=\"{value}\" on place '{name}' is read as off; ADAM reads it as on"
-        if cause:
-            warnings.append(document.locate(place.position, cause))
-    return frozenset(places)
-
-
-def _objective(document: Document) -> str:
-    named = set()
-    for key in OBJECTIVE_KEYS:
-        if spelling(document.options, key.lower()):
-            value = (option(document.options, key.lower()) or "").strip()
-            if value.upper() not in _OBJECTIVES:
-                cause = f"the objective '{value}' is not supported; use {', '.join(_OBJECTIVES)}"
-                raise InputError(document.locate_section("options", cause))
-            named.add(value.upper())
-    if _GLOBAL_SAFETY in named and len(named) > 1:
-        cause = "'condition' and 'winningCondition' name different objectives"
-        raise InputError(document.locate_section("options", cause))
-    return next(iter(named), "SAFETY")

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from petrisynth.formats.apt_reader import IDENTIFIER
-from petrisynth.formats.document import Document, Options, Place, Tokens, Transition
+from petrisynth.formats.document import Document, Options, Place, Tokens, Transition, spelling
+from petrisynth.formats.transits import fits_transits, renamed_transits
 
 ORIGINAL_ID = "originalId"
 _IDENTIFIER = re.compile(IDENTIFIER)
@@ -75,6 +76,15 @@ def _renamed(document: Document, places: _Renaming, transitions: _Renaming) -> D
     def moved(tokens: Tokens) -> Tokens:
         return {places[p][0] if p in places else p: count for p, count in tokens.items()}
 
+    # Where the notation cannot hold an id, its stand-in serves in either format.
+    new_ids = {old: new for old, (new, _) in places.items() if fits_transits(new)}
+
+    def with_transits(options: Options) -> Options:
+        key = spelling(options, "tfl")
+        if key and (text := options[key]):
+            return {**options, key: renamed_transits(text, new_ids)}
+        return options
+
     result = replace(document, places={}, transitions={}, initial=moved(document.initial))
     result.final_markings = list(map(moved, document.final_markings))
     for old, place in document.places.items():
@@ -82,7 +92,11 @@ def _renamed(document: Document, places: _Renaming, transitions: _Renaming) -> D
         result.places[name] = replace(place, options=options)
     for old, node in document.transitions.items():
         name, options = transitions.get(old, (old, node.options))
-        result.transitions[name] = replace(
-            node, options=options, preset=moved(node.preset), postset=moved(node.postset)
+        result.transitions[name] = Transition(
+            with_transits(options),
+            moved(node.preset),
+            moved(node.postset),
+            with_transits(node.flow_options),
+            node.position,
         )
     return result

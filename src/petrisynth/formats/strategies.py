@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from petrisynth.errors import InputError
 from petrisynth.formats.document import Document, Place, Transition, option
-from petrisynth.formats.games import from_net, role_options, to_layout, to_net
+from petrisynth.formats.games import from_net, to_layout, to_net
 from petrisynth.formats.identifiers import ORIGINAL_ID, stand_in
+from petrisynth.formats.objectives import net_options, place_options, transition_options
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, Net, multiset
 from petrisynth.model.strategy import Strategy
@@ -54,10 +55,11 @@ def to_strategy(document: Document, game: Game) -> Strategy:
 def from_strategy(strategy: Strategy) -> Document:
     game = strategy.game
     document = from_net(strategy.net, f"Strategy for {game.name}" if game.name else "Strategy")
+    document.options, roles = net_options(game), place_options(game)
     for place, label in zip(document.places.values(), strategy.place_labels, strict=True):
-        place.options = {"label": game.places[label], **role_options(game, label)}
+        place.options = {"label": game.places[label], **roles[label]}
     for node, label in zip(document.transitions.values(), strategy.transition_labels, strict=True):
-        node.options = {"label": game.transitions[label]}
+        node.options = {"label": game.transitions[label], **transition_options(game, label)}
     return document
 
 

@@ -14,6 +14,7 @@ from petrisynth.formats.spelling import near_miss
 
 TOOL = "petrisynth"
 COORDINATES = {"x": "xCoord", "y": "yCoord"}
+ROLE_LABELS = ("env", "bad", "pending", "reach", "buchi", "fair", "tfl")
 IS_NUMBER = re.compile(NUMBER).fullmatch
 
 _NOT_OPTIONS = ("id", "name", "type", "initialmarking", "capacity", "priority")
@@ -30,6 +31,10 @@ class _Options(OptionSet):
             key = re.sub(r"\W", "_", key)
         if complaint := self.clash(key, value):
             raise element.error(complaint)
+
+    def add_label(self, label: Element) -> None:
+        key = label.tag if label.tag in ROLE_LABELS else label.written
+        self.add(key, label_text(label) or ("" if key == "tfl" else "true"), label)
 
     def add_entry(self, entry: Element) -> None:
         for key in entry.attributes.keys() - {"key", "value", "number"}:
@@ -82,9 +87,9 @@ def read_annotations(owner: Element, labels: Iterable[Element]) -> Annotations:
             if label.text:
                 raise label.error("<game> holds elements such as <env/> and <bad/>, not text")
             for flag in label.children:
-                found.add(flag.written, label_text(flag) or "true", flag)
-        elif label.tag in ("env", "bad"):
-            found.add(label.tag, label_text(label) or "true", label)
+                found.add_label(flag)
+        elif label.tag in ROLE_LABELS:
+            found.add_label(label)
         elif label.tag == "toolspecific" and _is_ours(label):
             for entry in label.children:
                 if entry.tag == "option":
@@ -94,7 +99,7 @@ def read_annotations(owner: Element, labels: Iterable[Element]) -> Annotations:
                 elif owner.tag == "net":
                     raise entry.unsupported(f"in the net's data for {TOOL}")
                 else:
-                    found.add(entry.written, label_text(entry) or "true", entry)
+                    found.add_label(entry)
     annotations = Annotations(found.options, entries)
     if owner.tag != "net":
         _add_appearance(owner, annotations.text("original", owner.get("id")), found)

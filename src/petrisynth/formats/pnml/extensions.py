@@ -3,12 +3,13 @@
 import re
 
 from petrisynth.formats.document import Document
+from petrisynth.formats.pnml.annotations import ROLE_LABELS
 from petrisynth.formats.pnml.graph import Graph
 from petrisynth.formats.pnml.labels import DECORATION, find_label, label_text
 from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.spelling import near_miss
 
-_COMMON = {*DECORATION, "name", "game", "env", "bad"}
+_COMMON = {*DECORATION, "name", "game", *ROLE_LABELS}
 _KNOWN = {
     "place": {*_COMMON, "initialmarking", "capacity"},
     "transition": {*_COMMON, "priority", "orientation", "rate", "timed", "infiniteserver"},
@@ -46,7 +47,7 @@ def screen(graph: Graph, symmetric: bool, document: Document) -> None:
             if label_text(label).lower() == "true":
                 unread.setdefault(label.tag, label)
     for label in unread.values():
-        meant = near_miss(label.tag, ("env", "bad", "game"))
+        meant = near_miss(label.tag, (*ROLE_LABELS, "game"))
         cause = f"<{label.written}> is ignored" + (f"; did you mean <{meant}>?" if meant else "")
         document.warnings.append(document.locate(label.position, cause))
 

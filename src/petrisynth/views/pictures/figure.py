@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from petrisynth.formats.document import Document, Options, option
-from petrisynth.formats.games import from_game, has_role, point
+from petrisynth.formats.games import from_game, point
+from petrisynth.formats.roles import has_role
 from petrisynth.formats.strategies import from_strategy
 from petrisynth.model.game import Game, Layout, Point
 from petrisynth.model.phrases import tokens

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-SUITES = ("corpus", "frontier", "protocols", "scaling", "startup")
+SUITES = ("corpus", "duties", "frontier", "protocols", "scaling", "startup")
 STARTUP_REPEATS = 11
 FRONTIER_MEGABYTES = 2048
 _AIM, _NEAR_ENOUGH = 0.8, 0.6
@@ -35,6 +35,15 @@ _PROTOCOL_PARAMETERS = {
     "generals": "1 3 6 10",
     "track": "2 3 4 6 10 16",
 }
+_DUTY_PARAMETERS = {
+    "arbiter": "2 3 6 12",
+    "broadcast": "2 4 12 2-1 4-1 8-1",
+    "channel": "1 2 4 1-0 2-0",
+    "election": "2-0 3-0 4-0",
+    "lights": "2 4 16 2-0 4-0 8-0",
+    "line": "2 3 8",
+    "track": "2-1 3-1 5-1",
+}
 
 
 def _members(parameters: dict[str, str]) -> list[str]:
@@ -46,6 +55,8 @@ def fixed_games(suite: str, corpus: Iterable[str]) -> list[str]:
         return ["alarm"]
     if suite == "protocols":
         return _members(_PROTOCOL_PARAMETERS)
+    if suite == "duties":
+        return _members(_DUTY_PARAMETERS)
     if suite == "scaling":
         return [f"DW-{clerks}" for clerks in (20, 40, 60, 100, 140, 200)]
     return list(corpus) or _members(_CORPUS_PARAMETERS)
@@ -85,6 +96,13 @@ LINES = (
     Line("election-n", 4),
     Line("generals-n", 6),
     Line("track-n", 64),
+    Line("arbiter-n", 6),
+    Line("broadcast-n", 6),
+    Line("channel-n", 4),
+    Line("election-n-0", 3),
+    Line("lights-n", 8),
+    Line("line-n", 4),
+    Line("track-n-1", 4),
 )
 
 

@@ -1,6 +1,6 @@
 """The generators: their nets, their verdicts and their command."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import product
 
@@ -26,23 +26,26 @@ def fingerprint(game):
         hash((p in game.environment, p in game.bad_places, tokens[p]))
         for p in range(len(net.places))
     ]
-    # A bad marking counts as a transition with no postset.
+    # A bad marking counts as a transition with no postset, and a duty as one with no preset.
+    duties = defaultdict(list)
+    for place, name in game.objective.duties:
+        duties[name].append(place)
     net = replace(
         net,
-        presets=net.presets + game.bad_markings,
-        postsets=net.postsets + ((),) * len(game.bad_markings),
+        presets=net.presets + game.bad_markings + ((),) * len(duties),
+        postsets=net.postsets + ((),) * len(game.bad_markings) + tuple(map(tuple, duties.values())),
     )
     while True:
         moves = [
-            hash(tuple(tuple(sorted(colours[p] for p in side)) for side in sides))
-            for sides in zip(net.presets, net.postsets, strict=True)
+            hash((t in game.objective.fair, *(tuple(sorted(colours[p] for p in s)) for s in sides)))
+            for t, sides in enumerate(zip(net.presets, net.postsets, strict=True))
         ]
         refined = [
             hash((colour, *(tuple(sorted(moves[t] for t in side)) for side in sides)))
             for colour, *sides in zip(colours, net.consumers, net.producers, strict=True)
         ]
         if len(set(refined)) == len(set(colours)):
-            return Counter(refined), Counter(moves)
+            return game.objective.goal, Counter(refined), Counter(moves)
         colours = refined
 
 
@@ -59,12 +62,19 @@ def test_the_fingerprint_sees_structure_and_not_names():
     assert fingerprint(replace(game, bad_places=frozenset())) != fingerprint(game)
 
 
+def test_the_fingerprint_sees_duties_and_fairness():
+    game = find_family("channel").game([2])
+    assert fingerprint(scrambled(game, 1)) == fingerprint(game)
+    merged = frozenset((place, "one") for place in game.objective.places)
+    for other in replace(game.objective, duties=merged), replace(game.objective, fair=frozenset()):
+        assert fingerprint(replace(game, objective=other)) != fingerprint(game)
+
+
 @needs_corpus
 @each_family
 @long
 def test_members_are_those_of_the_corpus(family):
-    rows = known_games(CORPUS / "families")
-    rows += (row for row in known_games(CORPUS / "protocols") if row["goal"] == "safety")
+    rows = known_games(CORPUS / "families") + known_games(CORPUS / "protocols")
     members = [row for row in rows if row["file"].startswith(f"{family.code}-")]
     assert members
     for row in members:
@@ -85,7 +95,7 @@ def test_the_oracle_confirms_the_rule_with_many_environment_players(code):
 @long
 def test_the_solver_confirms_the_rule_on_small_members(code):
     family = find_family(code)
-    span = 3 if code in ("CM", "PD") else 2
+    span = 3 if code in ("CM", "PD", "election") else 2
     for parameters in product(*(range(least, least + span) for least in smallest(family))):
         verdict = petrisynth.solve(family.game(parameters), timeout=60).verdict
         assert verdict == family.verdict(parameters), parameters

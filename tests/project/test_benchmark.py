@@ -104,15 +104,18 @@ def test_the_frontier_aims_just_below_the_limit(suites, limit, tried, found):
 
 
 def test_every_family_has_a_frontier_line_that_is_realizable_if_any_member_is(suites):
-    for family, line in zip(FAMILIES, suites.LINES, strict=True):
-        code, *numbers = line.member(2).split("-")
-        assert (code, family.verdict(list(map(int, numbers)))) == (
-            family.code,
-            "unrealizable" if code == "generals" else "realizable",
-        )
+    members = [line.member(2).split("-") for line in suites.LINES]
+    assert {code for code, *_ in members} == {family.code for family in FAMILIES}
+    for code, *numbers in members:
+        verdict = find_family(code).verdict(list(map(int, numbers)))
+        assert verdict == ("unrealizable" if code == "generals" else "realizable")
 
 
 @needs_corpus
 def test_the_generated_suite_is_the_corpus(suites):
     names = [row["path"].stem for row in known_games(CORPUS / "families")]
     assert suites.fixed_games("corpus", []) == names
+    protocols = known_games(CORPUS / "protocols")
+    for suite, goal in ("protocols", "safety"), ("duties", "progress"):
+        names = [row["path"].stem for row in protocols if row["goal"] == goal]
+        assert sorted(suites.fixed_games(suite, [])) == sorted(names)

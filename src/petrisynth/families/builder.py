@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, Net, multiset
+from petrisynth.model.objective import Goal, Objective
 
 # Reached within a second, and the file stays below the size that the reader accepts.
 MAX_ARCS = 500_000
@@ -30,6 +31,8 @@ class Builder:
         self._presets: list[Multiset] = []
         self._postsets: list[Multiset] = []
         self._bad_markings: list[Multiset] = []
+        self._duties: dict[int, str] = {}
+        self._fair: set[int] = set()
         self._arcs = 0
 
     def system(self, kind: str) -> Places:
@@ -44,11 +47,22 @@ class Builder:
     def mark(self, *places: int) -> None:
         self._initial += places
 
-    def transition(self, name: str, preset: Iterable[int], postset: Iterable[int]) -> None:
+    def transition(
+        self, name: str, preset: Iterable[int], postset: Iterable[int], fair: bool = False
+    ) -> None:
+        if fair:
+            self._fair.add(len(self._transitions))
         self._transitions.append(name)
         self._presets.append(multiset(preset))
         self._postsets.append(multiset(postset))
         self._count(len(self._presets[-1]) + len(self._postsets[-1]))
+
+    def meeting(self, name: str, *places: int) -> None:
+        """The players learn each other's past and stay where they are."""
+        self.transition(name, places, places)
+
+    def duty(self, name: str, *places: int) -> None:
+        self._duties |= dict.fromkeys(places, name)
 
     def forbid(self, *places: int) -> None:
         self._bad_markings.append(multiset(places))
@@ -68,7 +82,13 @@ class Builder:
             initial=multiset(self._initial),
         )
         teams = frozenset(self._environment), frozenset(self._bad)
-        return Game(net, *teams, tuple(self._bad_markings), name)
+        objective = Objective(
+            Goal.DUTIES if self._duties else Goal.SAFETY,
+            frozenset(self._duties),
+            frozenset(self._duties.items()),
+            fair=frozenset(self._fair),
+        )
+        return Game(net, *teams, tuple(self._bad_markings), name, objective=objective)
 
     def _kind(self, kind: str, members: set[int]) -> Places:
         def place(*indices: int | str) -> int:

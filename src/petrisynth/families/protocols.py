@@ -39,8 +39,12 @@ def _election(net: Builder, nodes: int, meetings: int) -> None:
     shown, ring = net.environment("shown"), upto(nodes)
     for i in ring:
         _observe(net, f"health_{i}", ("fit", "unfit"), booting(i), node(i))
-        net.mark(link(i, 0))
         pair = node(i), node(i % nodes + 1)
+        if meetings:
+            net.mark(link(i, 0))
+        else:
+            net.meeting(f"meet_{i}", *pair)
+            net.duty(f"decide_{i}", booting(i), node(i))
         for k in upto(meetings):
             net.transition(f"meet_{i}_{k}", [link(i, k - 1), *pair], [link(i, k), *pair])
         net.transition(f"lead_{i}", [node(i)], [leader(i)])
@@ -51,17 +55,22 @@ def _election(net: Builder, nodes: int, meetings: int) -> None:
         net.forbid(*map(leader, rivals))
 
 
-def _track(net: Builder, trains: int) -> None:
+def _track(net: Builder, trains: int, repeat: int) -> None:
     far, near, inside, out, gone = map(net.environment, ("far", "near", "inside", "out", "gone"))
     red, green, line = map(net.system, ("red", "green", "line"))
     for i in upto(trains):
-        net.mark(far(i), red(i), line(i))
+        net.mark(far(i), red(i))
         net.transition(f"approach_{i}", [far(i)], [near(i)])
         net.transition(f"enter_{i}", [near(i), red(i)], [inside(i), green(i)])
         net.transition(f"leave_{i}", [inside(i)], [out(i)])
-        net.transition(f"clear_{i}", [out(i), green(i)], [gone(i), red(i)])
+        net.transition(f"clear_{i}", [out(i), green(i)], [far(i) if repeat else gone(i), red(i)])
         boxes = red(i), red(i % trains + 1)
-        net.transition(f"phone_{i}", [line(i), *boxes], boxes)
+        if repeat:
+            net.meeting(f"phone_{i}", *boxes)
+            net.duty(f"pass_{i}", near(i))
+        else:
+            net.mark(line(i))
+            net.transition(f"phone_{i}", [line(i), *boxes], boxes)
     for rivals in combinations(upto(trains), 2):
         net.forbid(*map(inside, rivals))
 
@@ -132,19 +141,21 @@ COMMIT = Family(
 ELECTION = Family(
     "election",
     "leader-election",
-    {"nodes": 2, "meetings": 1},
+    {"nodes": 2, "meetings": 0},
     _election,
     "Nodes in a ring elect one fit leader, if any node is fit. Neighbours may meet a limited"
-    " number of times.",
+    " number of times. A limit of 0 means none, and then every node has the duty to decide.",
     defaults=(2,),
 )
 TRACK = Family(
     "track",
     "single-track",
-    {"trains": 2},
+    {"trains": 2, "repeat": 0},
     _track,
     "Trains pass a single track, never two at once. Each has a signal box, which may phone the"
-    " next box in a ring once.",
+    " next box in a ring once. If the trains repeat their run, the boxes phone freely and must let"
+    " every train in.",
+    defaults=(0,),
 )
 GENERALS = Family(
     "generals",

@@ -1,7 +1,14 @@
 """All families, by code and by name."""
 
 from petrisynth.errors import InputError
-from petrisynth.families import agreement, manufacturing, protocols, surveillance, transport
+from petrisynth.families import (
+    agreement,
+    manufacturing,
+    progress,
+    protocols,
+    surveillance,
+    transport,
+)
 from petrisynth.families.family import Family
 from petrisynth.model.phrases import table
 
@@ -26,6 +33,11 @@ FAMILIES = (
     protocols.ELECTION,
     protocols.GENERALS,
     protocols.TRACK,
+    progress.ARBITER,
+    progress.BROADCAST,
+    progress.CHANNEL,
+    progress.LIGHTS,
+    progress.LINE,
 )
 
 _BY_NAME = {name: family for family in FAMILIES for name in (family.code.lower(), family.name)}

@@ -1,6 +1,6 @@
 """Compares the engines with the brute-force oracle on random games.
 
-python tests/differential.py --games 5000
+python tests/differential.py --games 5000 [--progress]
 """
 
 import argparse
@@ -12,6 +12,7 @@ from petrisynth.engines.registry import run_engine
 from petrisynth.engines.task import Task
 from reference import judge
 from reference.oracle import decide
+from reference.progress_games import progress_game
 from reference.random_games import features, random_game
 
 # Keeps an engine that need not terminate from holding up a run.
@@ -25,9 +26,11 @@ def audit(game, result):
         strategy = plain_strategy(result.strategy)
         assert judge.violations(plain, strategy) == set()
         assert judge.is_safe(strategy)
+        waiting = judge.left_waiting(plain, strategy)
+        assert sorted(result.left_waiting) == sorted(waiting), (result.left_waiting, waiting)
     assert bool(result.plays) == (result.verdict == "unrealizable")
     for play in result.plays:
-        assert judge.play_shows(plain, play.transitions, play.violation), play
+        assert judge.play_shows(plain, play.transitions, play.violation, play.loop), play
 
 
 def verdicts(plain, engines, solver="cadical"):
@@ -52,18 +55,27 @@ def main():
     parser.add_argument("--environments", type=int, choices=(1, 2), default=1)
     parser.add_argument("--engines", default="bounded,exact,unfolding,symbolic")
     parser.add_argument("--solver", default="cadical")
+    parser.add_argument("--progress", action="store_true", help="objectives beyond safety")
     options = parser.parse_args()
-    tally, disagreements = Counter(), 0
+    tally, undecided, disagreements = Counter(), Counter(), 0
     for seed in range(options.first_seed, options.first_seed + options.games):
-        plain = random_game(seed, options.environments)
-        found = verdicts(plain, options.engines.split(","), options.solver)
+        plain = (progress_game if options.progress else random_game)(seed, options.environments)
+        try:
+            found = verdicts(plain, options.engines.replace(",", " ").split(), options.solver)
+        except Exception as error:
+            error.add_note(f"seed {seed}")
+            raise
         tally.update(f"{judged_by}: {verdict}" for judged_by, verdict in found.items())
         tally.update(f"games with {feature}" for feature in features(plain))
+        if options.progress:
+            tally.update(f"{plain.objective}, {by}: {verdict}" for by, verdict in found.items())
+        undecided.update({by: verdict == "unknown" for by, verdict in found.items()})
         if not agree(found):
             disagreements += 1
             print(f"seed {seed}: {found}")
     for what, count in sorted(tally.items()):
         print(f"{count:7}  {what}")
+    print("undecided:", ", ".join(f"{by} {count:d}" for by, count in undecided.items()))
     print(f"{disagreements} disagreements on {options.games} games")
     return int(disagreements > 0)
 

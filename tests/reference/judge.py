@@ -1,8 +1,11 @@
 """Check a strategy net by visiting every one of its reachable markings."""
 
-from .plain import TooLarge, clashes, covers, explore, fire, instances, unsafe
+from functools import cache
 
-__all__ = ["KINDS", "TooLarge", "is_safe", "play_shows", "violations"]
+from .plain import PlainStrategy, TooLarge, clashes, covers, explore, fire, instances, unsafe
+from .progress import Move, Plays, cycles, idle, losing_play, resting_places
+
+__all__ = ["KINDS", "TooLarge", "is_safe", "left_waiting", "play_shows", "violations"]
 
 KINDS = ("bad-place", "bad-marking", "nondeterminism", "deadlock", "unjustified-refusal")
 LIMIT = 50_000
@@ -12,31 +15,67 @@ def _markings(strategy, limit):
     return explore(strategy.initial, [t[1:] for t in strategy.transitions.values()], limit)
 
 
+def _firable(game, strategy):
+    """The function from tokens of the strategy net to the instances that they allow."""
+    allowed = {(p, name) for name, preset, _ in strategy.transitions.values() for p in preset}
+
+    def firable(tokens):
+        labels = tuple(strategy.places[place] for place in tokens)
+        return [
+            (name, taken)
+            for name, taken in instances(game, labels)
+            if all(labels[i] in game.environment or (tokens[i], name) in allowed for i in taken)
+        ]
+
+    return firable
+
+
+def _plays(game, strategy):
+    firable = _firable(game, strategy)
+
+    @cache
+    def moves(marking):
+        return [
+            Move(name, preset, postset, fire(marking, preset, postset))
+            for name, preset, postset in strategy.transitions.values()
+            if preset and preset[0] in marking and covers(marking, preset)
+        ] or [idle(marking)]
+
+    start = tuple(sorted(strategy.initial))
+    return Plays(start, start, moves, strategy.places.get, lambda tokens: not firable(tokens))
+
+
 def violations(game, strategy, limit=LIMIT) -> set[str]:
-    """Every kind of violation in some reachable marking; none means the strategy wins.
+    """Every kind of violation in some reachable marking or play; none means the strategy wins.
 
     Commitments alone make an instance firable. One that the net lacks is therefore an
     unjustified refusal and no deadlock, and it still counts towards nondeterminism.
     """
     present = {(name, tuple(sorted(preset))) for name, preset, _ in strategy.transitions.values()}
-    allowed = {(place, name) for name, preset in present for place in preset}
-    found = set()
+    firable_in, found = _firable(game, strategy), set()
     for marking in _markings(strategy, limit):
         labels = tuple(strategy.places[place] for place in marking)
-        enabled = list(instances(game, labels))
-        firable = [
-            (name, taken)
-            for name, taken in enabled
-            if all(labels[i] in game.environment or (marking[i], name) in allowed for i in taken)
-        ]
+        firable = firable_in(marking)
         found |= unsafe(game, labels)
         if any(clashes(game, labels, firable)):
             found.add("nondeterminism")
-        if enabled and not firable:
+        if not firable and any(instances(game, labels)):
             found.add("deadlock")
         if any((name, tuple(marking[i] for i in taken)) not in present for name, taken in firable):
             found.add("unjustified-refusal")
+    if losing_play(game, _plays(game, strategy)):
+        found.add("no-progress")
     return found
+
+
+def left_waiting(game, strategy, limit=LIMIT) -> set[str]:
+    """The places with a harmless way out where a token rests in some endless maximal play."""
+    plays = _plays(game, strategy)
+    markings = _markings(strategy, limit)
+    if not cycles([(m, move.target) for m in markings for move in plays.moves(m) if move.preset]):
+        return set()
+    harmless = [pre for pre, post in game.transitions.values() if game.bad.isdisjoint(post)]
+    return resting_places(plays, {place for preset in harmless for place in preset})
 
 
 def is_safe(strategy, limit=LIMIT) -> bool:
@@ -44,16 +83,26 @@ def is_safe(strategy, limit=LIMIT) -> bool:
     return all(len(set(marking)) == len(marking) for marking in _markings(strategy, limit))
 
 
-def play_shows(game, transitions, violation) -> bool:
-    """Whether the game transitions fire in order, to a marking where the violation can hold."""
-    if violation not in KINDS:
+def play_shows(game, transitions, violation, loop=(), strategy=None) -> bool:
+    """Whether the game transitions fire in order, to a marking where the violation can hold.
+
+    For `no-progress` the play then ends or repeats the loop, and must be fair and maximal: as a
+    play of the strategy net if there is one, or else if resting system tokens refuse everything.
+    """
+    if violation not in (*KINDS, "no-progress"):
         raise ValueError(f"unknown violation {violation!r}")
-    marking = game.initial
-    for name in transitions:
-        if name not in game.transitions or not covers(marking, game.transitions[name][0]):
+    markings = [tuple(sorted(game.initial))]
+    for name in (*transitions, *loop):
+        if name not in game.transitions or not covers(markings[-1], game.transitions[name][0]):
             return False
-        marking = fire(marking, *game.transitions[name])
+        markings.append(fire(markings[-1], *game.transitions[name]))
+    marking = markings[len(transitions)]
     enabled = list(instances(game, marking))
+    if violation == "no-progress":
+        closed = markings[-1] == marking if loop else bool(strategy) or not enabled
+        return closed and bool(losing_play(game, _lasso(game, transitions, loop, strategy)))
+    if loop:
+        return False
     if violation == "nondeterminism":
         return any(clashes(game, marking, enabled))
     if violation == "deadlock":
@@ -63,3 +112,22 @@ def play_shows(game, transitions, violation) -> bool:
     if violation == "unjustified-refusal":
         return bool(enabled)
     return violation in unsafe(game, marking)
+
+
+def _lasso(game, stem, loop, strategy):
+    """The plays that fire these transitions, with whichever tokens."""
+    names = (*stem, *loop)
+    events = {name: (name, *arcs) for name, arcs in game.transitions.items()}
+    places = {place: place for place in game.places}
+    whole = _plays(game, strategy or PlainStrategy(places, events, game.initial))
+    may_rest = _plays(game, strategy or PlainStrategy(places, {}, game.initial)).may_rest
+
+    def moves(node):
+        position, marking = node
+        if position == len(names):
+            return [idle(node)]
+        onward = len(stem) if loop and position + 1 == len(names) else position + 1
+        fitting = [move for move in whole.moves(marking) if move.name == names[position]]
+        return [move._replace(target=(onward, move.target)) for move in fitting]
+
+    return Plays((0, whole.start), whole.initial, moves, whole.label, may_rest)

@@ -4,13 +4,19 @@ A token is a pair (place, memory), and equal tokens commit alike. The memory is 
 
 - the token's whole causal past. That covers all strategies, so failure within any number of
   steps proves a loss, and success proves a win if no play was cut short; or
+- that past to a fixed causal depth, its `recall`, or
 - one of a few values, which the search picks too. Success proves a win, failure nothing.
+
+A loss that only endless plays show is left to `full_knowledge`.
 """
 
 from dataclasses import dataclass
+from operator import itemgetter
 
+from .full_knowledge import refutes
 from .judge import violations
 from .plain import PlainStrategy, instances, unsafe
+from .progress import Move, Plays, idle, losing_play
 
 EFFORT = 300_000
 
@@ -18,27 +24,32 @@ EFFORT = 300_000
 def decide(game, effort=EFFORT) -> bool | None:
     """Whether the system has a winning strategy; None if about `effort` steps do not tell."""
     depth, allowance = 4, 500
-    hopeless = 0  # this many copies of each place are known to be too few
-    # Either search can drown where the other is quick, so they take turns with growing allowances.
+    refutable = game.objective != "SAFETY"
+    memories = [{"copies": n} for n in (1, 2, 3)] + [{"recall": n} for n in (1, 2, 4)] * refutable
+    # Any search can drown where another is quick, so they take turns with growing allowances.
     while effort > 0:
         allowance = min(allowance, effort)
         search = _Search(game, depth=depth)
         survives = search.run(allowance)
         effort -= search.steps
-        if survives is False or (survives and not search.cut_short):
-            return survives
+        if survives is False:
+            return False
+        if survives and not search.cut_short:
+            return search.confirmed()
         if survives:
             depth += depth // 2
-        for copies in range(hopeless + 1, 4):
-            search = _Search(game, copies=copies)
-            wins = search.run(min(allowance // copies, effort))
+        for memory in memories.copy():
+            search = _Search(game, **memory)
+            wins = search.run(min(allowance // max(memory.values()), effort))
             effort -= search.steps
             if wins:
-                if found := violations(game, search.strategy(), limit=len(search.queue)):
-                    raise AssertionError(f"the oracle's own strategy shows {found}")
-                return True
+                return search.confirmed()
             if wins is False:
-                hopeless = copies
+                memories.remove(memory)
+        if refutable:
+            if refuted := refutes(game, limit=min(4 * allowance, effort)):
+                return False
+            refutable = refuted is None
         allowance *= 2
     return None
 
@@ -58,23 +69,30 @@ class _Search:
     A set of choices is a bit mask over their positions in `trail`.
     """
 
-    def __init__(self, game, depth=None, copies=None):
-        self.game, self.depth, self.copies = game, depth, copies
+    def __init__(self, game, depth=None, copies=None, recall=None):
+        self.game, self.depth, self.copies, self.recall = game, depth, copies, recall
         self.steps = 0
         self.cut_short = False
         self.trail = []
         self.position = {}  # question -> its index in the trail
         self.last_answer = {}
         self.pasts = {}  # causal past -> a number, since nested tuples are slow to hash
+        self.layers = []  # under `recall`, the inverse of `pasts`
         self.enabled = {}
         self.live = {place for preset, _ in game.transitions.values() for place in preset}
         self.queue = []  # (marking, length of a play to it, the choices that play needs)
         self.seen = set()
+        self.onward = {}  # marking -> {move: the choices that it needs}
         self.cursor = -1  # the initial tokens need choices too, before any marking exists
 
     def run(self, allowance):
         """Whether some choices avoid every violation; None if the allowance runs out."""
-        while self.cursor < len(self.queue):
+        while True:
+            if self.cursor == len(self.queue):
+                if (culprits := self.stagnation()) is None:
+                    break
+                if not self.backjump(culprits):
+                    return False
             if self.steps >= allowance:
                 return None
             self.steps += 1
@@ -125,6 +143,8 @@ class _Search:
             past = (name, consumed, index)  # the index keeps twins on one place distinct
             if place not in self.live:
                 memory = 0  # it never acts or tells anyone, so its memory is of no use
+            elif self.recall:
+                memory = self.recent(past, self.recall)
             elif self.copies is None:
                 memory = self.pasts.setdefault(past, len(self.pasts))
             elif self.copies == 1:
@@ -135,11 +155,23 @@ class _Search:
             tokens.append((place, memory))
         return tokens, needs
 
+    def recent(self, past, depth):
+        """A number for the last `depth` layers of a past."""
+        name, consumed, index = past
+        older = tuple(
+            (p, depth > 1 and self.recent(self.layers[m], depth - 1)) for p, m in consumed
+        )
+        if (past := (name, older, index)) not in self.pasts:
+            self.pasts[past] = len(self.layers)
+            self.layers.append(past)
+        return self.pasts[past]
+
     def push(self, tokens, length, needs):
         marking = tuple(sorted(tokens))
         if marking not in self.seen:
             self.seen.add(marking)
             self.queue.append((marking, length, needs))
+        return marking
 
     def permission(self, name, tokens):
         """Whether all the system tokens allow the transition, and the choices that say so."""
@@ -182,12 +214,44 @@ class _Search:
             firable.append((name, taken, consumed, because))
         if enabled and not firable:
             return needs | refusals
+        onward = self.onward[marking] = {} if firable else {idle(marking): refusals}
         if length != self.depth:
             for name, taken, consumed, because in firable:
                 made, memories = self.produce(name, consumed, self.game.transitions[name][1])
                 rest = [token for i, token in enumerate(marking) if i not in taken]
-                self.push(rest + made, length + 1, needs | because | memories)
+                after = self.push(rest + made, length + 1, needs | because | memories)
+                onward[Move(name, consumed, tuple(made), after)] = because | memories
         return None
+
+    def refusals(self, tokens):
+        """The choices that leave these tokens no firable instance; None if they have one."""
+        needs = 0
+        for name, taken in self.moves(tokens):
+            allowed, because = self.permission(name, [tokens[i] for i in taken])
+            if allowed:
+                return None
+            needs |= because
+        return needs
+
+    def stagnation(self):
+        """The choices that cause a play without progress, if the markings found have one."""
+        start, _, needs = self.queue[0]
+        plays = Plays(
+            start, start, self.onward.get, itemgetter(0), lambda t: self.refusals(t) is not None
+        )
+        found = losing_play(self.game, plays)
+        self.steps += 2 * plays.work
+        if found is None:
+            return None
+        stem, cycle, resting = found
+        for edge in stem + cycle:
+            needs |= self.onward[edge.source.node][edge.move]
+        return needs | self.refusals(resting)
+
+    def confirmed(self):
+        if found := violations(self.game, self.strategy(), limit=len(self.queue)):
+            raise AssertionError(f"the oracle's own strategy shows {found}")
+        return True
 
     def strategy(self):
         """The net of the choices that a successful search ended with."""

@@ -32,28 +32,28 @@ def random_game(seed, environments=1) -> PlainGame:
         raise ValueError("environments must be 1 or 2")
     rng = Random(f"game {seed} {environments}")
     # Drawn once, or the shapes that are rejected more often would become rare.
-    shape = rng.choices([_guess, _race, _pipeline, _machines, _soup], [7, 7, 3, 2, 2])[0]
+    shape = rng.choices([guess, race, pipeline, machines, soup], [7, 7, 3, 2, 2])[0]
     while True:
-        draft = _Draft(rng)
+        draft = Draft(rng)
         shape(draft, rng)
-        for chance, mutate in _MUTATIONS:
+        for chance, mutate in MUTATIONS:
             if rng.random() < chance:
                 mutate(draft, rng)
         if environments == 2:
-            _second_environment(draft, rng)
+            second_environment(draft, rng)
         game = draft.game()
         try:
             markings = reachable_markings(game, MAX_MARKINGS)
         except TooLarge:
             continue
-        peak = max(_environment_tokens(game, marking) for marking in markings)
+        peak = max(environment_tokens(game, marking) for marking in markings)
         fits = peak <= 1 if environments == 1 else peak == 2
         sized = len(markings) >= 7 and max(map(len, markings)) <= 6
         if fits and sized and _contested(game, markings):
             return game
 
 
-def _environment_tokens(game, tokens):
+def environment_tokens(game, tokens):
     return sum(place in game.environment for place in tokens)
 
 
@@ -69,7 +69,7 @@ def _contested(game, markings):
     )
 
 
-class _Draft:
+class Draft:
     """A game under construction. Places named e... are the environment's, and `bad` is bad."""
 
     def __init__(self, rng):
@@ -118,7 +118,7 @@ class _Draft:
         )
 
 
-def _guess(draft, rng):
+def guess(draft, rng):
     """The system must repeat the environment's choice, which only its past can tell it."""
     draft.initial += ["e0", "s0"]
     news = rng.choice(["s1", "s1", "mail"])
@@ -137,7 +137,7 @@ def _guess(draft, rng):
         draft.add(twist, *["ec > ea1", "ec > eb1"] * ("ec" in twist))
 
 
-def _race(draft, rng):
+def race(draft, rng):
     """A danger that shows only if the environment moves while token c could move too."""
     draft.initial += ["e0", "s0", "f"]
     start = rng.choice(["c", "c0"])
@@ -157,7 +157,7 @@ def _race(draft, rng):
         draft.add(rng.choice(["e3 h > e0 s0 f", "e3 h c > e0 s0 f", "e3 h > e0 s0"]))
 
 
-def _pipeline(draft, rng):
+def pipeline(draft, rng):
     """Two credits let the environment order a second job before the first is done."""
     if rng.random() < 0.5:
         draft.initial += ["e0", "credit", "credit"]
@@ -176,7 +176,7 @@ def _pipeline(draft, rng):
         draft.forbid(pair)
 
 
-def _machines(draft, rng):
+def machines(draft, rng):
     """State machines that move alone or in pairs."""
     names = ["e", *"pqr"[: rng.randint(1, 3)]]
     cyclic = rng.random() < 0.5
@@ -195,7 +195,7 @@ def _machines(draft, rng):
         draft.forbid(" ".join(f"{n}{rng.choice(reached[n])}" for n in rng.sample(names, 2)))
 
 
-def _soup(draft, rng):
+def soup(draft, rng):
     """No structure: each transition takes tokens from a marking that earlier ones reach."""
     system = [f"s{i}" for i in range(rng.randint(4, 7))]
     draft.initial += ["e0", *rng.choices(system[:3], k=rng.randint(1, 3))]
@@ -275,7 +275,7 @@ def _forbid_reachable(draft, rng):
         draft.bad_markings.append(rng.sample(marking, 2))
 
 
-def _second_environment(draft, rng):
+def second_environment(draft, rng):
     kind, place = rng.random(), draft.pick()
     if kind < 0.2:
         draft.initial.append(draft.pick(environment=True))
@@ -288,7 +288,7 @@ def _second_environment(draft, rng):
         draft.forbid(f"ez{rng.randint(1, 3)} {other}")
 
 
-_MUTATIONS = (
+MUTATIONS = (
     (0.25, _add_loop),
     (0.2, _add_tokens),
     (0.3, _add_transition),
@@ -308,6 +308,7 @@ def features(game, limit=10_000) -> set[str]:
     - multi-token: a place can hold two tokens.
     - environment-changes: the number of environment tokens varies, or is zero.
     - endless: the markings have a cycle.
+    - fair, tfl: some transition has that option.
     """
     markings = reachable_markings(game, limit)
     anyone, system = {}, {}
@@ -318,7 +319,7 @@ def features(game, limit=10_000) -> set[str]:
     looping = {marking for marking in markings if marking in _closure(system[marking], system)}
     eager = {m: system[m] if system[m] and m not in looping else anyone[m] for m in markings}
     noticed = set().union(*(_dangers(game, m) for m in _closure(markings[:1], eager)))
-    counts = {_environment_tokens(game, marking) for marking in markings}
+    counts = {environment_tokens(game, marking) for marking in markings}
     tags = {
         "race": any(_dangers(game, marking) - noticed for marking in markings),
         "bad-markings": any("bad-marking" in unsafe(game, marking) for marking in markings),
@@ -326,6 +327,8 @@ def features(game, limit=10_000) -> set[str]:
         "multi-token": any(len(set(marking)) < len(marking) for marking in markings),
         "environment-changes": len(counts) > 1 or 0 in counts,
         "endless": any(marking in _closure(anyone[marking], anyone) for marking in markings),
+        "fair": game.fair,
+        "tfl": game.transits,
     }
     return {tag for tag, holds in tags.items() if holds}
 

@@ -23,7 +23,7 @@ def itself(game):
 def assert_judged_right(plain, strategy):
     """Returns whether it wins."""
     expected = judge.violations(plain, plain_strategy(strategy), limit=3_000)
-    checker = Judge(by_count(strategy))
+    checker = Judge(strategy, counting=True)
     failure = checker.first_failure()
     assert failure.violation in expected if failure else not expected
     if failure:
@@ -58,7 +58,7 @@ def test_like_places_become_one_only_if_all_their_transitions_are_there(seeds):
                 assert_judged_right(plain, strategy)
         except TooLarge:
             continue
-        merged += len(by_count(laned).net.places) < len(laned.places)
+        merged += len(by_count(laned)[1].net.places) < len(laned.places)
     assert merged >= len(seeds) // 4
 
 
@@ -68,7 +68,7 @@ def test_the_prefix_of_a_stock_is_polynomial(takers):
     flows = ";".join(f"take{e}: {e} s -> {e} d" for e in names)
     game = game_of(flows, " ".join(names) + " s" * 20, " ".join([*names, "s"]))
     for strategy in itself(game), with_lanes(itself(game)):
-        checker = Judge(by_count(strategy))
+        checker = Judge(strategy, counting=True)
         assert checker.first_failure() is None
         assert len(checker.prefix.events) == takers * 20 * 21 // 2
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from petrisynth.model.game import Game
+from petrisynth.model.monitor import LEDGER
 from petrisynth.model.net import weights
 
 _ARC_VISITS = 3_000_000
@@ -31,12 +32,13 @@ def symmetries(game: Game, kinds: Sequence[int]) -> list[Symmetry]:
 
 
 class _Graph:
-    """Places, transitions and bad markings as the vertices of one coloured graph."""
+    """Places, transitions, bad markings and debts as the vertices of one coloured graph."""
 
     def __init__(self, game: Game, kinds: Sequence[int]) -> None:
-        net, initial = game.net, Counter(game.net.initial)
-        self.kinds = [
-            (kinds[p], initial[p], p in game.environment, p in game.bad_places)
+        net, initial, goals = game.net, Counter(game.net.initial), game.objective.places
+        fair = game.objective.fair
+        self.kinds: list[tuple[int, ...]] = [
+            (kinds[p], initial[p], p in game.environment, p in game.bad_places, p in goals)
             for p in range(len(net.places))
         ]
         self.arcs: list[list[tuple[int, int]]] = [[] for _ in net.places]
@@ -44,12 +46,19 @@ class _Graph:
         for kind, vertices in (-1, zip(net.inputs, net.outputs, strict=True)), (-3, markings):
             for inputs, outputs in vertices:
                 arcs = [(p, 2 * n) for p, n in inputs] + [(p, 2 * n + 1) for p, n in outputs]
-                for place, label in arcs:
-                    self.arcs[place].append((len(self.arcs), label))
-                self.arcs.append(arcs)
-                self.kinds.append((kind, 0, False, False))
+                self._add_vertex((kind, len(self.arcs) - len(net.places) in fair), arcs)
+        for t, rule in enumerate(game.monitor.rules if game.monitor else (), len(net.places)):
+            for carrier, (born, sources) in rule.items():
+                arcs = [(carrier, 1), *((source, 2) for source in sources)]
+                self._add_vertex((-5, born), [(t, 0), *(arc for arc in arcs if arc[0] != LEDGER)])
         self.size = sum(map(len, self.arcs))
         self.budget = _ARC_VISITS
+
+    def _add_vertex(self, kind: tuple[int, ...], arcs: list[tuple[int, int]]) -> None:
+        for vertex, label in arcs:
+            self.arcs[vertex].append((len(self.arcs), label))
+        self.arcs.append(arcs)
+        self.kinds.append(kind)
 
     def automorphisms(self) -> list[list[int]]:
         levels = self.descend(self.refine([hash(kind) for kind in self.kinds]))

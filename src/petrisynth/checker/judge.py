@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from pyroaring import BitMap
 
 from petrisynth.checker.deadlock import find_deadlock
+from petrisynth.checker.like_tokens import by_count
+from petrisynth.checker.liveness import Lasso, losing_lasso
 from petrisynth.checker.prefix import Prefix
 from petrisynth.model import phrases
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import weights
 from petrisynth.model.result import Play, Violation
+from petrisynth.model.stagnation import no_progress
 from petrisynth.model.strategy import Strategy
 
 
@@ -26,15 +29,28 @@ class Failure:
     conditions: tuple[int, ...] = ()
     instances: tuple[int, ...] = ()
     """The events, firable in the cut, that clash or that the strategy net lacks."""
+    lasso: Lasso | None = None
+    """A play without progress. It may lead beyond the prefix, so it stands in for the events."""
 
 
 class Judge:
     """Checks one strategy. Raises UnboundedStrategyError if it finds no end and no failure."""
 
     def __init__(
-        self, strategy: Strategy | Draft, *, safe_only: bool = False, patient: bool = False
+        self,
+        strategy: Strategy | Draft,
+        *,
+        safe_only: bool = False,
+        patient: bool = False,
+        counting: bool = False,
     ) -> None:
-        """Be `patient` only with a strategy known to lose: it is unfolded until it does."""
+        """Be `patient` only with a strategy known to lose: it is unfolded until it does.
+
+        With `counting`, like tokens are not told apart, and the prefix is that of another net.
+        """
+        self._net = strategy if isinstance(strategy, Strategy) else None
+        if counting and self._net:
+            self._net, strategy = by_count(self._net)
         self.game, self._safe_only = strategy.game, safe_only
         draft = Draft.of(strategy) if isinstance(strategy, Strategy) else strategy
         self.prefix = Prefix(draft, patient)
@@ -47,6 +63,13 @@ class Judge:
 
     def failures(self) -> Iterator[Failure]:
         """The ways in which the strategy loses, short ones first. None at all means it wins."""
+        failure = None
+        for failure in self._failures_in_markings():
+            yield failure
+        if failure is None and self.game.monitor:
+            yield from self._progress()
+
+    def _failures_in_markings(self) -> Iterator[Failure]:
         if () in self.game.bad_markings:
             yield Failure(Violation.BAD_MARKING, [], phrases.bad_marking(self.game, ()))
         crowded, reported = self.prefix.crowded, 0
@@ -62,6 +85,9 @@ class Judge:
 
     def play(self, failure: Failure) -> Play:
         assert failure.violation is not None
+        if lasso := failure.lasso:
+            stem, loop = ([move.label for move in moves] for moves in (lasso.stem, lasso.loop))
+            return no_progress(self._net.game if self._net else self.game, stem, loop)
         events = self.prefix.events
         fired, rivals = ([events[e].label for e in x] for x in (failure.events, failure.instances))
         return Play.of(self.game, fired, failure.violation, failure.detail, rivals)
@@ -117,6 +143,13 @@ class Judge:
             marking: Counter[int] = net.marking_after(self.prefix.events[e].label for e in events)
             detail = phrases.deadlock(self.game, net.enabled(marking))
             yield Failure(Violation.DEADLOCK, events, detail)
+
+    def _progress(self) -> Iterator[Failure]:
+        prefix = self.prefix
+        net = self._net or prefix.reachable_net(keep_order=True)
+        if lasso := losing_lasso(net, prefix.safe):
+            lasso = lasso if self._net else lasso.on(prefix.used_places)
+            yield Failure(Violation.NO_PROGRESS, [], "a play lacks progress", lasso=lasso)
 
     def _failure(
         self, violation: Violation | None, conditions: Iterable[int], detail: str, *instances: int

@@ -24,19 +24,22 @@ def is_queue(game: Game, place: int) -> bool:
     return not any(game.concurrency.can_cover(weights(presets[a] + presets[b])) for a, b in pairs)
 
 
-def by_count(strategy: Strategy) -> Strategy:
-    """Like places become one, and those who meet the tokens of a crowded place take turns."""
+def by_count(strategy: Strategy) -> tuple[Strategy, Strategy]:
+    """Like places become one; and then those who meet the tokens of a crowded place take turns.
+
+    Only the first net has the same maximal plays: in the second, one part can starve another.
+    """
     if not strategy.game.concurrency.crowded:
-        return strategy
+        return strategy, strategy
     concurrency = Concurrency(strategy.net)
     if not concurrency.crowded and (quotient := _quotient(strategy, concurrency)):
         strategy, concurrency = quotient, Concurrency(quotient.net)
-    presets = strategy.game.net.presets
+    presets, counted = strategy.game.net.presets, strategy
     for place in sorted({strategy.place_labels[p] for p in concurrency.crowded}):
         meets = any(len(presets[t]) > 1 for t in strategy.game.net.consumers[place])
         if meets and not is_queue(strategy.game, place):
             strategy = _with_turns(strategy, place)
-    return strategy
+    return counted, strategy
 
 
 def _like_places(strategy: Strategy) -> list[int]:

@@ -57,10 +57,6 @@ class Prefix(OccurrenceNet):
         self._postsets: list[Sequence[int]] = []
         self._initial_cut = tuple(range(len(strategy.initial)))
         self._seen: set[bytes] = {_packed(strategy.initial)}
-        self._one_environment = game.environment_tokens(game.net.initial) <= 1 and all(
-            game.environment_tokens(postset) <= game.environment_tokens(preset)
-            for preset, postset in zip(game.net.presets, game.net.postsets, strict=True)
-        )
         self._is_queue = cache(partial(is_queue, game))
         self._queue: list[tuple[int, int]] = []
         self.unbounded: UnboundedStrategyError | None = None
@@ -242,7 +238,7 @@ class Prefix(OccurrenceNet):
         transitions, and for the environment's moves if one token makes them, one after another.
         """
         past = [*(self.events[index] for index in self.past(event.preset)), event]
-        moves = self.game.environment_transitions if self._one_environment else frozenset()
+        moves = self.game.environment_transitions if self.game.has_one_environment else frozenset()
         transitions = sorted(e.transition or 0 for e in past)
         return [transitions, [e.transition or 0 for e in past if e.label in moves]]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from petrisynth.engines.causal_net import CausalNet, Event, Fault, Token
 from petrisynth.model import phrases
 from petrisynth.model.result import Play, Violation
+from petrisynth.model.stagnation import misses_goal, no_progress
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,12 @@ def of_fault(net: CausalNet, fault: Fault, *then: int) -> Account:
 
 
 def of_standstill(net: CausalNet) -> Account | None:
-    """For a play after which nothing is firable. None if the game has simply ended."""
+    """For a play after which nothing is firable. None if it has ended, and is won."""
     game, standing = net.game, [token for token in net.tokens if token.consumer is None]
     fired, presets = [event.transition for event in net.events], game.net.presets
     enabled = game.net.enabled(Counter(token.place for token in standing))
     if not enabled:
-        return None
+        return of_lasso(net, fired, [])
     # Fatal transitions are how a model states its requirements, so they tell the most.
     for fatal in (t for t in enabled if t in game.fatal_transitions):
         detail = phrases.entering(game, fatal)
@@ -62,6 +63,14 @@ def of_standstill(net: CausalNet) -> Account | None:
             detail += f"; the player on '{game.places[token.place]}' waits in vain for {either}"
             break
     return _account(net, Play.of(game, fired, Violation.DEADLOCK, detail), refusers)
+
+
+def of_lasso(net: CausalNet, stem: list[int], loop: list[int]) -> Account | None:
+    """For a maximal play that starts as `net` does. None if it meets the goal."""
+    if not misses_goal(net.game, stem, loop):
+        return None
+    standing = [token for token in net.tokens if token.consumer is None]
+    return _account(net, no_progress(net.game, stem, loop), standing)
 
 
 def _with_ancestors(net: CausalNet, tokens: list[Token]) -> list[Token]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import permutations, product
 
 from petrisynth.checker.judge import Judge
-from petrisynth.checker.like_tokens import by_count
 from petrisynth.engines.accounts import Account, Decision
 from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
@@ -31,7 +30,7 @@ def explained(result: Result, game: Game, accounts: list[Account], complete: boo
 def _permissive_play(game: Game) -> Play:
     """Every strategy loses, so the one that refuses nothing does."""
     labels = tuple(range(len(game.places))), tuple(range(len(game.transitions)))
-    judge = Judge(by_count(Strategy(game, game.net, *labels)), patient=True)
+    judge = Judge(Strategy(game, game.net, *labels), patient=True, counting=True)
     failure = judge.first_failure()
     if failure is None:
         raise InternalError("the game was found unrealizable, yet allowing everything wins it")

@@ -212,3 +212,10 @@ class Formula:
             else:
                 needed.append(literal)
         return needed
+
+
+class Constants(Formula):
+    """For gates whose inputs are all TRUE or FALSE. They fold away, and need no solver."""
+
+    def __init__(self) -> None:
+        pass

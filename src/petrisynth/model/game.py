@@ -74,6 +74,13 @@ class Game:
         return not self.net.self_feeding(set(range(len(self.transitions))) - self.fatal_transitions)
 
     @cached_property
+    def has_one_environment(self) -> bool:
+        """The structure shows that there is never more than one token of the environment."""
+        count, net = self.environment_tokens, self.net
+        arcs = zip(net.presets, net.postsets, strict=True)
+        return count(net.initial) <= 1 and all(count(post) <= count(pre) for pre, post in arcs)
+
+    @cached_property
     def monitor(self) -> Monitor | None:
         """None if safety is all that the game demands."""
         if self.objective.goal is Goal.SAFETY:

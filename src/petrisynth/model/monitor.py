@@ -16,7 +16,7 @@ watched. A play has infinitely many breakpoints exactly if it pays every debt, i
 events, and however seldom one looks for them.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from petrisynth.model.net import Net
@@ -99,17 +99,3 @@ class Monitor:
         if sources or final:
             rule[LEDGER] = Debt(any(debt.born for debt in final), (LEDGER, *sources))
         return rule
-
-    def overdue(self, count: int, at_breakpoint: bool) -> int:
-        """Counts against the system, which wins exactly the plays in which this stays bounded."""
-        if self.must_pay:
-            return 0 if at_breakpoint else count + 1
-        return count + at_breakpoint
-
-
-def passed_on(rule: Rule, marks: Mapping[int, int]) -> dict[int, int]:
-    """From the highest mark on each input place and the ledger, those of what the rule names."""
-    return {
-        place: max([OWING if born else FREE, *(marks.get(source, FREE) for source in sources)])
-        for place, (born, sources) in rule.items()
-    }

@@ -3,7 +3,6 @@
 import os
 
 from petrisynth.checker.judge import Judge
-from petrisynth.checker.like_tokens import by_count
 from petrisynth.checker.prefix import UnboundedStrategyError
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import read_controllers, without_idle_states
@@ -23,7 +22,7 @@ def check_strategy(game: Game, given: Strategy | str | os.PathLike[str]) -> Chec
         document = read_controllers(given) if os.path.isdir(given) else read_document(given)
     document, players = without_idle_states(document)
     strategy = to_strategy(document, game)
-    judge = Judge(strategy if players else by_count(strategy))
+    judge = Judge(strategy, counting=not players)
     try:
         failure = judge.first_failure()
     except UnboundedStrategyError as error:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from petrisynth.checker.judge import Judge
-from petrisynth.checker.like_tokens import by_count
 from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
 from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.draft import Draft
@@ -61,7 +60,7 @@ def finished_draft(prefix: Prefix, progress: Progress) -> Strategy | None:
 def _wins_by_count(net: Strategy, progress: Progress) -> bool:
     with progress.phase("check"):
         try:
-            return Judge(by_count(net)).first_failure() is None
+            return Judge(net, counting=True).first_failure() is None
         except UnboundedStrategyError:
             return False
 

@@ -8,7 +8,10 @@ from petrisynth.engines.decision_sets.cubes import Cube
 from petrisynth.engines.decision_sets.decision_set import (
     EXCUSED,
     LOOPING,
+    OWES,
+    RELIEVED,
     THREAT,
+    WATCHED,
     DecisionSet,
     Edge,
     Feature,
@@ -16,11 +19,13 @@ from petrisynth.engines.decision_sets.decision_set import (
     allows,
     fresh,
     occupied,
+    occupied_slots,
     threatened,
 )
 from petrisynth.engines.decision_sets.segment import Run, Segment
 from petrisynth.engines.decision_sets.threats import Lemma, Threats
 from petrisynth.logic.formula import FALSE, TRUE, Formula
+from petrisynth.model.monitor import LEDGER, Monitor
 
 
 class Arena:
@@ -57,7 +62,25 @@ class Arena:
                     formula.add(-allowed, -new)
         if board.recurrent:
             start[EXCUSED], start[LOOPING] = formula.variable(), formula.variable()
+        if game.monitor:
+            self._any_debts(game.monitor, start)
         return start
+
+    def _any_debts(self, monitor: Monitor, start: Symbolic) -> None:
+        formula, board = self.formula, self.board
+        carriers = {slot: board.place(slot) for slot in occupied_slots(start)} | {LEDGER: LEDGER}
+        for slot, place in carriers.items():
+            if place in monitor.debtors:
+                here = start.get(occupied(slot), TRUE)
+                owes = start[OWES, slot, 0] = formula.variable()
+                formula.add(-owes, here)
+                if monitor.always_owes(place):
+                    formula.add(-here, owes)
+                if board.watches:
+                    start[WATCHED, slot, 0] = formula.variable()
+                    formula.add(-start[WATCHED, slot, 0], owes)
+        if board.recurrent and not monitor.needs_all:
+            start[RELIEVED] = formula.variable()
 
     def learn_threats(self) -> None:
         segment = self.segment
@@ -79,6 +102,10 @@ class Arena:
     def cube(self, literals: Iterable[int]) -> Cube:
         signed = [(literal > 0, self.features[abs(literal)]) for literal in literals]
         return Cube.of((f for sign, f in signed if sign), (f for sign, f in signed if not sign))
+
+    def literals(self, cube: Cube) -> list[int]:
+        start = self.segment.start
+        return [*(start[f] for f in cube.present), *(-start[f] for f in cube.absent)]
 
     def successor(self, edge: Edge) -> Symbolic:
         if edge not in self._successors:
@@ -111,6 +138,7 @@ class Arena:
             [] if LOOPING in state else [-segment.continues],
             self._unpromising,
             segment.purposeful,
+            [-segment.late],
             [-segment.overflows],
         ]
         if self.formula.solve_wishing([*rules, *literals], wishes):

@@ -2,9 +2,9 @@
 
 from collections import Counter, deque
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations
 
-from petrisynth.engines.accounts import Account, of_fault, of_standstill
+from petrisynth.engines.accounts import Account, of_fault, of_lasso, of_standstill
 from petrisynth.engines.causal_net import Fault
 from petrisynth.engines.decision_sets import conditions
 from petrisynth.engines.decision_sets.board import Board, NoRoomError
@@ -19,6 +19,7 @@ from petrisynth.engines.decision_sets.decision_set import (
     Firing,
 )
 from petrisynth.engines.decision_sets.history import History
+from petrisynth.engines.decision_sets.moves import fired
 from petrisynth.engines.decision_sets.plan import Node
 from petrisynth.engines.decision_sets.segment import Run, Segment
 from petrisynth.engines.decision_sets.threats import Threats
@@ -40,6 +41,12 @@ class Line:
     """Where it has got to."""
     steps: tuple[tuple[DecisionSet, Run, Edge], ...] = ()
 
+    @property
+    def circle(self) -> int | None:
+        """The last step that started where it has got to."""
+        steps = reversed(list(enumerate(self.steps)))
+        return next((i for i, (start, _, _) in steps if start == self.state), None)
+
     def then(self, board: Board, threats: Threats, run: Run, edge: Edge) -> "Line":
         return Line(threats.successor(board, run, edge), (*self.steps, (self.state, run, edge)))
 
@@ -49,9 +56,9 @@ class BestEffort:
         self.board, self.solver = Board(board.game, board.capacities), solver
         self._runs: dict[DecisionSet, Run] = {}
 
-    def finish(self, line: Line) -> Account | None:
+    def finish(self, first: Line) -> Account | None:
         """Go on from a lost position until a violation shows, if it does soon enough."""
-        pending, seen = deque([line]), set()
+        pending, seen = deque([first]), set()
         for _ in range(_MOST_SEGMENTS):
             if not pending:
                 break
@@ -64,17 +71,64 @@ class BestEffort:
                 self.board = self.board.widened(full.places)
                 pending.append(line)
                 continue
-            if account := _ending(self._history(line, run), moves):
+            history = self._history(line, run)
+            if account := _ending(history, moves) or self._endless(history, line, run, moves):
                 return account
+            if self.board.watches and line is not first and line.circle is not None:
+                continue
             # Emptying a stock token by token is a long way round.
             played = Counter(edge.transition for _, _, edge in line.steps)
             moves.sort(key=lambda move: -played[move.transition])
             for edge in [*moves, CONTINUE] if run.continues else moves:
                 longer = line.then(self.board, Threats(), run, edge)
-                if (longer.state, edge) not in seen:
+                if (longer.state, edge) not in seen or (
+                    self.board.watches and longer.circle is not None
+                ):
                     seen.add((longer.state, edge))
                     pending.append(longer)
         return None
+
+    def _endless(
+        self, history: History, line: Line, last: Run, moves: list[Firing]
+    ) -> Account | None:
+        """A play without progress, in which the line or some retired players go round."""
+        stem = [fired(None, [run]) + fired(edge, []) for _, run, edge in line.steps]
+        loop: list[list[int]] = []
+        if not self.board.watches:
+            return None
+        if (circle := line.circle) is not None:
+            if moves and all(edge == CONTINUE for _, _, edge in line.steps[circle:]):
+                return None
+            stem, loop = stem[:circle], stem[circle:]
+        elif moves or last.continues or EXCUSED not in last.rest:
+            return None
+        else:
+            stem.append(fired(None, [last]))
+        for _, run, _ in line.steps:
+            if run.retired:
+                if not (rounds := self._rounds(run.retired)):
+                    return None
+                stem += rounds[0]
+                loop += rounds[1]
+        return of_lasso(history, [*chain(*stem)], [*chain(*loop)])
+
+    def _rounds(self, state: DecisionSet) -> tuple[list[list[int]], list[list[int]]] | None:
+        """How retired players get into a loop, and the loop."""
+        path: dict[DecisionSet, list[int]] = {}
+        while state not in path:
+            segment = self._segment(state)
+            conditions.safety(segment, TRUE)
+            segment.formula.add(segment.continues)
+            if not segment.formula.solve_wishing([], [segment.unhurried, [-segment.late]]):
+                return None
+            path[state] = fired(None, [run := segment.run(segment.formula.model())])
+            state = run.rest
+        entry, rounds = list(path).index(state), list(path.values())
+        return rounds[:entry], rounds[entry:]
+
+    def _segment(self, state: DecisionSet) -> Segment:
+        start = {feature: TRUE for feature in sorted(state) if feature[0] != THREAT}
+        return Segment(Formula(open_backend(self.solver)), self.board, start, TRUE)
 
     def _history(self, line: Line, last: Run) -> History:
         node = Node(line.state, last)
@@ -102,11 +156,11 @@ class BestEffort:
 
     def _best_segment(self, state: DecisionSet) -> Run:
         """The winning conditions become wishes. Standing still is the last resort."""
-        formula = Formula(open_backend(self.solver))
-        start = {f: TRUE for f in sorted(state) if f != LOOPING and f[0] != THREAT}
-        segment = Segment(formula, self.board, start, TRUE)
+        segment = self._segment(state - {LOOPING})
+        formula = segment.formula
         formula.add(-segment.retiring)
-        safe, deterministic = formula.variable(), formula.variable()
+        safe, deterministic, diligent = (formula.variable() for _ in range(3))
+        conditions.progress(segment, diligent)
         conditions.safety(segment, safe)
         conditions.determinism(segment, deterministic)
         alive, game = conditions.liveliness(segment), self.board.game
@@ -116,7 +170,8 @@ class BestEffort:
             wishes = sparing if transition in game.fatal_transitions else moving
             wishes.append(-formula.all_of([-alive, *covered]))
         ending_turn = [-segment.continues, -segment.overflows]
-        priorities = [segment.purposeful, ending_turn, sparing, [safe], [deterministic], moving]
+        trying = [[-segment.late], segment.purposeful, ending_turn, [diligent]]
+        priorities = [*trying, sparing, [safe], [deterministic], moving]
         formula.solve_wishing([], priorities, _CONFLICTS)
         return segment.run(formula.model())
 

@@ -8,6 +8,7 @@ from itertools import combinations, product
 from petrisynth.engines.decision_sets.decision_set import (
     ALLOWS,
     NO_SLOT,
+    OWES,
     DecisionSet,
     Feature,
     Firing,
@@ -18,6 +19,7 @@ from petrisynth.engines.decision_sets.decision_set import (
     occupied_slots,
 )
 from petrisynth.model.game import Game
+from petrisynth.model.monitor import LEDGER
 from petrisynth.model.net import Multiset, Weights, multiset, weights
 
 _FEW = 3
@@ -44,6 +46,8 @@ class Board:
         """
         self.game, self.net, self.sampling = game, game.net, sampling
         self.has_sampled = False
+        self.watches = bool(game.monitor) and not game.terminates
+        """Some play might go on for ever without meeting the goal."""
         self._size = len(game.places)
         self.capacities = capacities or self._least_capacities()
         self.slots = [
@@ -118,7 +122,10 @@ class Board:
 
     @property
     def initial(self) -> DecisionSet:
-        return frozenset(self.arrivals(self.opening))
+        owing = self.game.monitor.opening if self.game.monitor else {}
+        slots = [s for s in self.opening.puts if s != NO_SLOT and self.place(s) in owing]
+        debts = ((OWES, slot, 0) for slot in slots + [LEDGER] * (LEDGER in owing))
+        return frozenset((*self.arrivals(self.opening), *debts))
 
     def arrivals(self, firing: Firing) -> Iterator[Feature]:
         """The features of the tokens that a firing produces."""
@@ -186,6 +193,7 @@ class Board:
         """The decision set without the system tokens that can no longer matter."""
         marked = frozenset(map(self.place, occupied_slots(state)))
         idle = marked - self.game.live_places(marked) - self.game.environment
+        idle -= self.game.monitor.debtors if self.game.monitor else frozenset()
         dead = {slot for place in idle for slot in self.slots[place]}
         if not dead:
             return state

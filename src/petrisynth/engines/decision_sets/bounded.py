@@ -5,10 +5,11 @@ from functools import partial
 
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.certification import certify_plan
-from petrisynth.engines.decision_sets.decision_set import CONTINUE, DecisionSet, Edge
+from petrisynth.engines.decision_sets.decision_set import RETIRE, DecisionSet, Edge
 from petrisynth.engines.decision_sets.moves import (
     fired,
     on_growing_boards,
+    require_sound_loss,
     successors,
 )
 from petrisynth.engines.decision_sets.plan import Node
@@ -28,6 +29,7 @@ def solve(task: Task) -> Result:
         result = engine.search()
         if result.verdict != Verdict.UNREALIZABLE:
             return result
+        require_sound_loss(board)
         with task.progress.phase("explain"):
             from petrisynth.engines.decision_sets.lines import tree_lines, with_plays
 
@@ -42,10 +44,15 @@ class Reading:
 
     nodes: dict[Branch, Node] = field(default_factory=dict)
     starts: dict[Branch, DecisionSet] = field(default_factory=dict)
-    owners: dict[DecisionSet, Branch] = field(default_factory=dict)
-    """The first branch that answers each live decision set."""
+    overdue: dict[Branch, int] = field(default_factory=dict)
+    owners: dict[tuple[DecisionSet, int], Branch] = field(default_factory=dict)
+    """The first branch that answers each live decision set, with each count of late turns."""
     loose: list[tuple[Branch, Edge, DecisionSet]] = field(default_factory=list)
-    stalling: list[tuple[Branch, Branch]] = field(default_factory=list)
+    stalling: list[tuple[list[Branch], Edge, Branch | None]] = field(default_factory=list)
+
+    def overdue_after(self, branch: Branch, edge: Edge) -> int:
+        run = self.nodes[branch].run
+        return 0 if edge == RETIRE or run.resets else self.overdue[branch] + run.late
 
 
 class BoundedSearch:
@@ -92,8 +99,8 @@ class BoundedSearch:
     def read(self, model: Model) -> Reading:
         """Walk the model from the root. Equal live decision sets share their first branch."""
         board, root, reading = self.board, self.tree.root, Reading()
-        reading.starts[root] = board.initial
-        reading.owners[board.live_part(board.initial)] = root
+        reading.starts[root], reading.overdue[root] = board.initial, 0
+        reading.owners[board.live_part(board.initial), 0] = root
         edges: list[tuple[Branch, Edge, Branch]] = []
         pending = [root]
         for branch in pending:
@@ -101,15 +108,14 @@ class BoundedSearch:
             reading.nodes[branch] = Node(board.live_part(reading.starts[branch]), run)
             sequence = partial(_sequence, reading, branch)
             for edge, state in successors(board, self.threats, run, sequence).items():
-                child = branch.children.get(edge)
-                if run.mid_turn:
-                    if earlier := _same_start_in_turn(reading, branch, state):
-                        reading.stalling.append((branch, earlier))
-                        continue
-                elif child and reading.owners.setdefault(board.live_part(state), child) != child:
-                    child = None
+                child, overdue = branch.children.get(edge), reading.overdue_after(branch, edge)
+                if (run.mid_turn or overdue) and _note_stalling(reading, branch, edge, state):
+                    continue
+                if child and not run.mid_turn:
+                    owner = reading.owners.setdefault((board.live_part(state), overdue), child)
+                    child = child if owner is child else None
                 if child and child.segment.active in model:
-                    reading.starts[child] = state
+                    reading.starts[child], reading.overdue[child] = state, overdue
                     pending.append(child)
                     edges.append((branch, edge, child))
                 else:
@@ -121,14 +127,14 @@ class BoundedSearch:
     def _extend(self, reading: Reading) -> tuple[bool, bool]:
         """Tie up loose edges. Says whether the plan is complete and whether the tree changed."""
         complete, changed = not reading.stalling, bool(reading.stalling)
-        for branch, earlier in reading.stalling:
-            self.tree.forbid_stalling(branch, earlier)
+        for circle in reading.stalling:
+            self.tree.forbid_stalling(*circle)
         growing: set[DecisionSet] = set()
         for branch, edge, state in reading.loose:
             live = self.board.live_part(state)
             # A turn that ended in another branch's turn could go round in a circle unnoticed.
-            owner = None if reading.nodes[branch].run.mid_turn else reading.owners.get(live)
-            if owner:
+            owner = reading.owners.get((live, reading.overdue_after(branch, edge)))
+            if owner and not reading.nodes[branch].run.mid_turn:
                 reading.nodes[branch].children[edge] = reading.nodes[owner]
                 changed |= self.tree.link(branch, edge, state, owner, reading.starts[owner])
                 continue
@@ -143,12 +149,20 @@ class BoundedSearch:
         return complete, changed
 
 
-def _same_start_in_turn(reading: Reading, branch: Branch, state: DecisionSet) -> Branch | None:
-    while reading.starts[branch] != state:
-        if branch.edge != CONTINUE or branch.parent is None:
-            return None
+def _note_stalling(reading: Reading, last: Branch, edge: Edge, state: DecisionSet) -> bool:
+    """Whether `state` has come before: in this turn, or in one that the count has grown since."""
+    path: list[Branch] = []
+    branch, late, in_turn = last, None, True
+    while not (run := reading.nodes[branch].run).resets:
+        path.insert(0, branch)
+        late, in_turn = branch if run.late else late, in_turn and run.mid_turn
+        if reading.starts[branch] == state and (late or in_turn):
+            reading.stalling.append((path, edge, late))
+            return True
+        if branch.parent is None or branch.edge == RETIRE:
+            break
         branch = branch.parent
-    return branch
+    return False
 
 
 def _sequence(reading: Reading, last: Branch) -> list[int]:

@@ -1,16 +1,19 @@
-"""The three winning conditions, as clauses over a segment. Each binds while `when` holds."""
+"""The winning conditions, as clauses over a segment. Each binds while `when` holds."""
 
 from collections import defaultdict
 
-from petrisynth.engines.decision_sets.decision_set import EXCUSED
+from petrisynth.engines.decision_sets.decision_set import EXCUSED, OWES
 from petrisynth.engines.decision_sets.segment import Segment
 from petrisynth.logic.formula import FALSE, TRUE
+from petrisynth.model.monitor import LEDGER
 
 
 def require_winning(segment: Segment) -> None:
     safety(segment, segment.active)
     determinism(segment, segment.active)
     deadlock_avoidance(segment, segment.active)
+    if segment.board.game.monitor:
+        progress(segment, segment.active)
     for covered in segment.steps.doomed:
         segment.formula.add(-segment.active, *(-literal for literal in covered))
     if segment.board.game.terminates:
@@ -58,6 +61,17 @@ def deadlock_avoidance(segment: Segment, when: int) -> None:
     if alive != TRUE:
         for covered in enabling(segment).values():
             segment.formula.add(-when, alive, *(-literal for literal in covered))
+
+
+def progress(segment: Segment, when: int) -> None:
+    """A play that ends meets the goal. Endless plays are left to the engines' searches."""
+    formula, monitor = segment.formula, segment.board.game.monitor
+    formula.add(-when, -segment.at_mcut, *segment.firable.values(), segment.fulfilled)
+    if monitor and monitor.needs_all:
+        # These debts can never be paid, and every play can be made maximal and fair.
+        formula.add(-when, -segment.rest.get((OWES, LEDGER, 0), FALSE))
+        for slot, idle in segment.idle.items():
+            formula.add(-when, -segment.at_mcut, -idle, -segment.rest.get((OWES, slot, 0), FALSE))
 
 
 def foresee_deadlock(segment: Segment, when: int) -> None:

@@ -7,6 +7,8 @@ features; a symbolic one maps features to literals, and the features that it lac
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from petrisynth.model.monitor import LEDGER
+
 Feature = tuple[int, int, int]
 """A kind, then a slot or a threat, then a transition."""
 
@@ -17,13 +19,18 @@ OCCUPIED = 0
 FRESH = 1
 """The token has just arrived and has yet to commit: the paper's top symbol."""
 ALLOWS = 2
-THREAT = 3
-_FLAG = 4
+OWES = 3
+WATCHED = 4
+"""The monitor's marks. They also apply to the ledger, whose slot is LEDGER."""
+THREAT = 5
+_FLAG = 6
 
 EXCUSED: Feature = (_FLAG, 0, 0)
 """Some players loop for ever, so the others cannot deadlock."""
 LOOPING: Feature = (_FLAG, 1, 0)
 """These are the players that loop for ever: the paper's type 2."""
+RELIEVED: Feature = (_FLAG, 2, 0)
+"""One part of the play is enough to meet the goal, and another part does."""
 
 NO_SLOT = -1
 """Where a token goes if nothing can ever depend on it."""
@@ -65,7 +72,7 @@ def threatened(threat: int) -> Feature:
 
 
 def concerns_token(feature: Feature) -> bool:
-    return feature[0] <= ALLOWS
+    return feature[0] <= WATCHED and feature[1] != LEDGER
 
 
 def occupied_slots(features: Iterable[Feature]) -> list[int]:

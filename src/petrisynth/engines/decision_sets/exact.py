@@ -10,12 +10,13 @@ from functools import partial
 from petrisynth.engines.decision_sets.arena import Arena
 from petrisynth.engines.decision_sets.board import Board, NoRoomError
 from petrisynth.engines.decision_sets.certification import certify_plan
-from petrisynth.engines.decision_sets.decision_set import CONTINUE, DecisionSet, Edge
+from petrisynth.engines.decision_sets.decision_set import CONTINUE, RETIRE, DecisionSet, Edge
 from petrisynth.engines.decision_sets.losses import Losses, Turn
 from petrisynth.engines.decision_sets.moves import (
     SecondEnvironmentError,
     fired,
     on_growing_boards,
+    require_sound_loss,
     successors,
 )
 from petrisynth.engines.decision_sets.plan import Node
@@ -37,7 +38,11 @@ class Position:
 
     start: DecisionSet
     live: DecisionSet
+    allowance: int | None = None
+    """The budget that is left to it. None if it may ask for any."""
     reached_by: "tuple[Position, Turn, Edge] | None" = None
+    budget: int = 0
+    """What it asks for, unless it has an allowance."""
     turn: Turn | None = None
     children: dict[Edge, "Position"] = field(default_factory=dict)
     parents: list[tuple["Position", Edge]] = field(default_factory=list)
@@ -53,7 +58,7 @@ class ExactSearch:
         self.task, self.board, self.threats = task, board, threats
         self.arena = Arena(task.formula(), board, threats)
         self.losses = Losses(self.arena)
-        self.positions: dict[DecisionSet, Position] = {}
+        self.positions: dict[tuple[DecisionSet, int | None], Position] = {}
 
     def strategy(self) -> Strategy | None:
         while root := self._fixpoint():
@@ -66,6 +71,7 @@ class ExactSearch:
     def run(self) -> Result:
         if strategy := self.strategy():
             return Result(Verdict.REALIZABLE, strategy=strategy)
+        require_sound_loss(self.board)
         with self.task.progress.phase("explain"):
             from petrisynth.engines.decision_sets.lines import arena_lines, with_plays
 
@@ -83,7 +89,7 @@ class ExactSearch:
     def _fixpoint(self) -> Position | None:
         """The initial position, with a turn at every position below it; None if it is lost."""
         root = Position(self.board.initial, self.board.live_part(self.board.initial))
-        self.positions = {root.live: root}
+        self.positions = {(root.live, None): root}
         pending = [root]
         while pending:
             position = pending.pop()
@@ -97,34 +103,46 @@ class ExactSearch:
                 continue
             if position is root:
                 return None
-            del self.positions[position.live]
-            cube = self.losses.cubes.covering(position.start)
+            del self.positions[position.live, position.allowance]
+            cube = self.losses.covering(position.start, position.allowance)
             assert cube is not None
             for parent, edge in position.current_parents():
-                self.arena.forbid(cube, edge)
+                self.losses.forbid(cube, edge)
                 parent.turn, parent.children = None, {}
                 pending.append(parent)
         return root
 
     def _choose(self, position: Position) -> bool:
         """Give the position a turn that leads to no known loss, if it has one."""
-        while turn := self.losses.find_turn(position.start):
-            sequence = partial(_sequence, position, turn)
-            states = successors(self.board, self.threats, turn[-1][1], sequence)
-            lives = {edge: self.board.live_part(state) for edge, state in states.items()}
-            unknown = (edge for edge, live in lives.items() if live not in self.positions)
-            losses = [
-                (c, edge) for edge in unknown if (c := self.losses.cubes.covering(states[edge]))
-            ]
+        if position.allowance is not None or not self.board.watches:
+            return self._choose_within(position, position.allowance)
+        while not self._choose_within(position, position.budget):
+            self.losses.raise_levels(position.budget)
+            if self.losses.covering(position.start, None):
+                return False
+            position.budget += 1
+        return True
+
+    def _choose_within(self, position: Position, budget: int | None) -> bool:
+        while turn := self.losses.find_turn(position.start, budget):
+            sequence, run = partial(_sequence, position, turn), turn[-1][1]
+            states = successors(self.board, self.threats, run, sequence)
+            left = None if budget is None or run.resets else budget - run.late
+            keys = {
+                edge: (self.board.live_part(state), None if edge == RETIRE else left)
+                for edge, state in states.items()
+            }
+            unknown = (edge for edge, key in keys.items() if key not in self.positions)
+            losses = [(c, e) for e in unknown if (c := self.losses.covering(states[e], keys[e][1]))]
             for cube, edge in losses:
-                self.arena.forbid(cube, edge)
+                self.losses.forbid(cube, edge)
             if not losses:
                 position.turn = turn
-                for edge, live in lives.items():
-                    if live not in self.positions:
-                        self.positions[live] = Position(states[edge], live, (position, turn, edge))
-                    position.children[edge] = self.positions[live]
-                    self.positions[live].parents.append((position, edge))
+                for edge, key in keys.items():
+                    if key not in self.positions:
+                        self.positions[key] = Position(states[edge], *key, (position, turn, edge))
+                    position.children[edge] = self.positions[key]
+                    self.positions[key].parents.append((position, edge))
                 return True
         return False
 

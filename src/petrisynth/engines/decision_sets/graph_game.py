@@ -56,6 +56,8 @@ def graph_game(task: Task, most_states: int) -> GraphGame:
         _solve(states)
         return GraphGame(board, states)
 
+    if task.game.monitor:
+        raise GaveUpError("it is drawn for safety alone, and this game demands progress")
     return on_growing_boards(task, search)
 
 

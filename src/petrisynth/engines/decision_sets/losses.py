@@ -4,12 +4,14 @@ from functools import cached_property
 
 from petrisynth.analysis.symmetry import Symmetry, symmetries
 from petrisynth.engines.decision_sets.arena import Arena
+from petrisynth.engines.decision_sets.budgets import Budgets
 from petrisynth.engines.decision_sets.cubes import Cube, Cubes
 from petrisynth.engines.decision_sets.decision_set import (
     ALLOWS,
     CONTINUE,
     THREAT,
     DecisionSet,
+    Edge,
     Feature,
     concerns_token,
 )
@@ -29,6 +31,8 @@ class Losses:
     def __init__(self, arena: Arena) -> None:
         self.arena = arena
         self.cubes = Cubes()
+        """Those that are lost with any budget."""
+        self.budgets = Budgets(arena)
         # Like answers to like positions fold into a small net. A search needs agility instead.
         arena.formula.backend.steady(arena.board.game.terminates)
         self._renamings: list[dict[Feature, Feature]] | None = None
@@ -38,46 +42,78 @@ class Losses:
         self.arena.formula.backend.steady(False)
         return Generaliser(self.arena)
 
-    def find_turn(self, start: DecisionSet) -> Turn | None:
+    def covering(self, state: DecisionSet, budget: int | None) -> Cube | None:
+        """A cube that shows the state to be lost with this budget; with None, for good."""
+        cube = self.cubes.covering(state)
+        return cube if cube or budget is None else self.budgets.covering(state, budget)
+
+    def forbid(self, cube: Cube, edge: Edge) -> None:
+        when = TRUE if cube in self.cubes else self.budgets.avoided[cube]
+        self.arena.forbid(cube, edge, when)
+
+    def raise_levels(self, budget: int) -> None:
+        for cube in self.budgets.lost_for_good(budget):
+            self._record(cube, None)
+
+    def find_turn(self, start: DecisionSet, budget: int | None = None) -> Turn | None:
         """Segments from `start` to an mcut. If there are none, a new cube covers `start`.
 
         This is a depth-first search, since a system that merely continues for ever has not won.
         A cube found while the way back is barred is provisional. It becomes final if the whole
         search fails: then no move leads out of the cubes.
         """
-        arena, formula = self.arena, self.arena.formula
+        arena, formula, limit = self.arena, self.arena.formula, self.budgets.limit(budget)
         turn: Turn = []
         provisional: list[Cube] = []
         state, barred = start, TRUE
         while True:
             rules = [arena.knowledge, barred]
-            answer = arena.move(state, rules)
+            answer = arena.move(state, rules if budget is None else [*rules, limit])
             if not isinstance(answer, Run):
-                cube = self._generaliser.cube(answer, rules)
-                (self._record if barred == TRUE else provisional.append)(cube)
+                cube, limited = self._generaliser.cube(answer, rules, limit)
+                if barred == TRUE:
+                    self._record(cube, budget if limited else None)
+                else:
+                    provisional.append(cube)
                 if not turn:
                     break
-                arena.forbid(cube, CONTINUE, barred)
+                if barred == TRUE:
+                    self.forbid(cube, CONTINUE)
+                else:
+                    arena.forbid(cube, CONTINUE, barred)
                 state = turn.pop()[0]
             elif not answer.mid_turn:
                 if barred != TRUE:
                     formula.add(-barred)
                 return [*turn, (state, answer)]
-            elif known := self.cubes.covering(answer.rest):
-                arena.forbid(known, CONTINUE)
+            elif known := self.covering(answer.rest, budget):
+                self.forbid(known, CONTINUE)
             elif answer.rest == state or any(answer.rest == earlier for earlier, _ in turn):
                 barred = formula.variable() if barred == TRUE else barred
                 arena.forbid(arena.cube(arena.describe(answer.rest)), CONTINUE, barred)
             else:
                 turn.append((state, answer))
                 state = answer.rest
-        formula.add(barred)
+        if barred != TRUE:
+            formula.add(barred if budget is None else -barred)
         for cube in provisional:
-            self._record(cube)
+            self._record(cube, budget)
+            if budget is not None:
+                self.forbid(cube, CONTINUE)
         return None
 
-    def _record(self, cube: Cube) -> None:
-        """Note a loss. Its mirror images are lost too, since a symmetry maps plays to plays."""
+    def _record(self, cube: Cube, level: int | None) -> None:
+        formula, avoided = self.arena.formula, self.budgets.avoided
+        if level is None:
+            self._record_for_good(cube)
+            formula.add(avoided.get(cube, TRUE))
+        elif cube not in self.cubes:
+            self.budgets.record(cube, level)
+        for hypothesis in self._generaliser.hypotheses.pop(cube, ()):
+            formula.add(-avoided.get(cube, TRUE), hypothesis)
+
+    def _record_for_good(self, cube: Cube) -> None:
+        """Its mirror images are lost too, since a symmetry maps plays to plays."""
         news = [cube]
         self.cubes.add(cube)
         if self._renamings is None and len(self.cubes) >= CUBES_BEFORE_SYMMETRY:

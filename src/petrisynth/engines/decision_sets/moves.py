@@ -53,6 +53,12 @@ def on_growing_boards(
             board = board.widened(full.places)
 
 
+def require_sound_loss(board: Board) -> None:
+    """The searches let the environment be unfair, so only their wins hold if it is fair."""
+    if board.watches and board.game.objective.fair:
+        raise GaveUpError("no strategy wins against an unfair environment, and this one is fair")
+
+
 def successors(
     board: Board, threats: Threats, run: Run, sequence: Callable[[], list[int]]
 ) -> dict[Edge, DecisionSet]:

@@ -7,12 +7,16 @@ from petrisynth.engines.decision_sets.decision_set import (
     EXCUSED,
     FRESH,
     OCCUPIED,
+    OWES,
+    RELIEVED,
     RETIRE,
     THREAT,
+    WATCHED,
     Feature,
 )
 from petrisynth.engines.decision_sets.tree import Branch, Tree
 from petrisynth.logic.formula import TRUE
+from petrisynth.model.monitor import LEDGER
 
 
 def variable_names(tree: Tree) -> dict[int, str]:
@@ -54,9 +58,12 @@ def _feature(board: Board, feature: Feature) -> str:
         return f"allows({_slot(board, subject)},{board.game.transitions[transition]})"
     if kind in (OCCUPIED, FRESH):
         return f"{'occupied' if kind == OCCUPIED else 'fresh'}({_slot(board, subject)})"
+    if kind in (OWES, WATCHED):
+        carrier = "ledger" if subject == LEDGER else _slot(board, subject)
+        return f"{'owes' if kind == OWES else 'watched'}({carrier})"
     if kind == THREAT:
         return f"threat({subject})"
-    return "excused" if feature == EXCUSED else "looping"
+    return {EXCUSED: "excused", RELIEVED: "relieved"}.get(feature, "looping")
 
 
 def _slot(board: Board, slot: int) -> str:

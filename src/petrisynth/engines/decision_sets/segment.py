@@ -27,9 +27,10 @@ from petrisynth.engines.decision_sets.decision_set import (
     fresh,
     occupied,
 )
+from petrisynth.engines.decision_sets.obligations import Obligations
 from petrisynth.engines.decision_sets.schedule import schedule
 from petrisynth.engines.decision_sets.steps import Pass
-from petrisynth.logic.formula import FALSE, Formula, Model
+from petrisynth.logic.formula import FALSE, TRUE, Formula, Model
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +42,9 @@ class Run:
     retired: DecisionSet
     continues: bool
     full_places: tuple[int, ...] = ()
+    late: bool = False
+    resets: bool = False
+    """As in `Obligations`."""
 
     @property
     def mid_turn(self) -> bool:
@@ -83,6 +87,12 @@ class Segment:
         self._choices: list[int] = []
         self._split()
         self._commit()
+        self.late, self.resets, self.fulfilled = FALSE, FALSE, TRUE
+        if monitor := board.game.monitor:
+            owed = Obligations(monitor, self.steps, self.retires, self.at_mcut)
+            self.late, self.resets, self.fulfilled = owed.late, owed.resets, owed.fulfilled
+            self.rest |= owed.rest
+            self.retired |= owed.retired
 
         self.firable: dict[int, int] = {}
         """For each transition of the environment: an instance is firable at the end."""
@@ -232,6 +242,10 @@ class Segment:
         """Wishes: no step fires."""
         return [-step.fires for step in self.steps.steps.values()]
 
+    @cached_property
+    def mid_turn(self) -> int:
+        return self.formula.both(self.continues, -self.start.get(LOOPING, FALSE))
+
     def guard(self, edge: Edge) -> list[int]:
         """A conjunction that says play can go on along this edge."""
         if edge == CONTINUE:
@@ -256,4 +270,6 @@ class Segment:
             retired=frozenset(model.select(self.retired) if self.retiring in model else ()),
             continues=self.continues in model,
             full_places=tuple(place for _, _, place in crowded),
+            late=self.late in model,
+            resets=self.resets in model,
         )

@@ -12,8 +12,10 @@ from dataclasses import dataclass
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.decision_set import (
     CONTINUE,
+    OWES,
     RETIRE,
     THREAT,
+    WATCHED,
     DecisionSet,
     Edge,
     Firing,
@@ -23,8 +25,9 @@ from petrisynth.engines.decision_sets.decision_set import (
     occupied,
     threatened,
 )
+from petrisynth.engines.decision_sets.obligations import marks_after
 from petrisynth.engines.decision_sets.segment import Run, Segment
-from petrisynth.logic.formula import FALSE, TRUE
+from petrisynth.logic.formula import FALSE, TRUE, Constants, Formula
 
 Pattern = tuple[tuple[int, tuple[int, ...]], ...]
 """Tokens, each as its place and the transitions that it must allow."""
@@ -70,13 +73,14 @@ class Threats:
         return self.numbers.setdefault((pattern, slots), len(self.numbers))
 
     def symbolic_successor(self, segment: Segment, edge: Edge) -> Symbolic:
-        return self._after(segment.board, segment.retired if edge == RETIRE else segment.rest, edge)
+        end = segment.retired if edge == RETIRE else segment.rest
+        return self._after(segment.formula, segment.board, end, edge)
 
     def successor(self, board: Board, run: Run, edge: Edge) -> DecisionSet:
         end = dict.fromkeys(run.retired if edge == RETIRE else run.rest, TRUE)
-        return frozenset(self._after(board, end, edge))
+        return frozenset(self._after(Constants(), board, end, edge))
 
-    def _after(self, board: Board, end: Symbolic, edge: Edge) -> Symbolic:
+    def _after(self, formula: Formula, board: Board, end: Symbolic, edge: Edge) -> Symbolic:
         if edge in (CONTINUE, RETIRE):
             return dict(end)
         gone = {*edge.takes, *edge.puts}
@@ -86,6 +90,9 @@ class Threats:
             if (feature[1] not in gone if concerns_token(feature) else feature[0] != THREAT)
         }
         state.update(dict.fromkeys(board.arrivals(edge), TRUE))
+        if monitor := board.game.monitor:
+            state = {f: x for f, x in state.items() if f[0] not in (OWES, WATCHED)}
+            state |= marks_after(formula, board, end, edge, monitor.rules[edge.transition])
         for after, before in self.inherited.get(edge, {}).items():
             if threatened(before) in end:
                 state[threatened(after)] = end[threatened(before)]

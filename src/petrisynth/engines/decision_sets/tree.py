@@ -6,6 +6,7 @@ bound is a set of assumptions that forbid such play unless it returns to a branc
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise, zip_longest
 
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.conditions import require_winning
@@ -40,6 +41,8 @@ class Branch:
     closed: int | None = None
     """The assumption that every edge taken is answered. None after a new answer."""
     lemmas: set[Lemma] = field(default_factory=set)
+    overdue: list[int] = field(default_factory=list)
+    """Entry k: more than k turns have been late at its start, since the count was reset."""
 
 
 class Tree:
@@ -69,7 +72,17 @@ class Tree:
         start = self.threats.symbolic_successor(parent.segment, edge)
         child = parent.children[edge] = self._plant(start, active)
         child.parent, child.edge, child.played = parent, edge, played
+        child.overdue = self._overdue_after(parent, edge)
         self._answer(parent, edge, child.needed)
+
+    def _overdue_after(self, parent: Branch, edge: Edge) -> list[int]:
+        formula, segment = self.formula, parent.segment
+        if edge == RETIRE or not self.board.watches:
+            return []
+        return [
+            formula.both(-segment.resets, formula.either(more, formula.both(segment.late, fewer)))
+            for fewer, more in pairwise([TRUE, *parent.overdue, FALSE])
+        ]
 
     def link(
         self, parent: Branch, edge: Edge, reached: DecisionSet, target: Branch, start: DecisionSet
@@ -93,6 +106,9 @@ class Tree:
             elif a != b and (feature[1] in live or not concerns_token(feature)):
                 formula.add(-link, -a, b)
                 formula.add(-link, a, -b)
+        # Only equal counts are linked, so no cycle lets the count grow.
+        for a, b in zip_longest(self._overdue_after(parent, edge), target.overdue, fillvalue=FALSE):
+            formula.equate(a, b, link)
         self._answer(parent, edge, link)
         return True
 
@@ -102,17 +118,20 @@ class Tree:
             self.formula.add(-parent.closed)
             parent.closed = None
 
-    def forbid_stalling(self, branch: Branch, earlier: Branch) -> None:
-        """The system does not continue from `branch` into the start of `earlier` in its own turn.
+    def forbid_stalling(self, path: list[Branch], edge: Edge, late: Branch | None) -> None:
+        """The edge after `path` does not lead back to its start: within a turn, or if one is late.
 
-        A player who can finish the turn can finish it without going round in a circle.
+        A player who can get on can get on without going round in a circle.
         """
-        formula, end, start = self.formula, branch.segment.rest, earlier.segment.start
-        differences: list[int] = []
+        formula, last = self.formula, path[-1].segment
+        end, start = self.threats.symbolic_successor(last, edge), path[0].segment.start
+        escapes = [-last.active, *(-literal for literal in last.guard(edge))]
+        if late:
+            escapes += -late.segment.late, *(branch.segment.resets for branch in path)
         for feature in end | start:
             a, b = end.get(feature, FALSE), start.get(feature, FALSE)
-            differences += (formula.both(a, -b), formula.both(-a, b))
-        formula.add(-self.epoch, -branch.segment.active, -branch.segment.continues, *differences)
+            escapes += (formula.both(a, -b), formula.both(-a, b))
+        formula.add(-self.epoch, *escapes)
 
     def learn_threats(self) -> None:
         """Bring every branch up to date with the lemmas. Parents come before their children."""

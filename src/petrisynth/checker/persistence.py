@@ -1,0 +1,83 @@
+"""Persistent sets: enabled transitions of which every maximal play can fire one first.
+
+The net is that of a deterministic strategy. So nothing takes a system token from a firable
+instance, and only tokens of the environment are contested.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cache, cached_property
+
+from petrisynth.model.concurrency import Concurrency
+from petrisynth.model.strategy import Strategy
+
+
+class Persistence:
+    def __init__(self, strategy: Strategy, safe: bool) -> None:
+        self.net, self._safe, game = strategy.net, safe, strategy.game
+        self._free = {p for p, x in enumerate(strategy.place_labels) if x in game.environment}
+        self._certain = [x not in game.environment_transitions for x in strategy.transition_labels]
+        self._threats = cache(self._find_threats)
+
+    @cached_property
+    def _concurrency(self) -> Concurrency:
+        return Concurrency(self.net)
+
+    def _find_threats(self, transition: int) -> list[int]:
+        """Those that might take a token from an instance of it, or bring one for another."""
+        if self._certain[transition]:
+            return []
+        net, concurrency = self.net, self._concurrency
+        own = Counter(net.presets[transition])
+        threats = [
+            t
+            for place in self._free.intersection(own)
+            for t in net.consumers[place]
+            if t != transition
+            and concurrency.can_cover((*(own | Counter(net.presets[t])).items(),))
+        ]
+        crowded = (p for p in own if not self._safe and not concurrency.is_safe(p))
+        return threats + [t for place in crowded for t in net.producers[place]]
+
+    def around(self, seed: int, enabled: Collection[int], marking: Mapping[int, int]) -> list[int]:
+        """The first of these transitions that a play fires could have fired at once."""
+        found = []
+        for transition in self._closure([seed], enabled, marking):
+            found.append(transition)
+            if len(found) == len(enabled):
+                break
+        return found
+
+    def _closure(
+        self, seeds: Iterable[int], enabled: Collection[int], marking: Mapping[int, int]
+    ) -> Iterator[int]:
+        net, members = self.net, dict.fromkeys(seeds)
+        pending, awaited = list(members), set[int]()
+        for transition in pending:
+            if transition in enabled:
+                yield transition
+                causes: Iterable[int] = self._threats(transition)
+            else:
+                missing = [p for p, count in net.inputs[transition] if marking.get(p, 0) < count]
+                if not awaited.isdisjoint(missing):
+                    continue
+                awaited.add(place := min(missing, key=lambda p: len(net.producers[p])))
+                causes = net.producers[place]
+            pending += (t for t in causes if t not in members)
+            members.update(dict.fromkeys(causes))
+
+    def best(
+        self, preferred: list[int], enabled: Collection[int], marking: Mapping[int, int]
+    ) -> list[int]:
+        """Any set would do. Choices wait until a player needs them, lest they multiply."""
+        for transition in preferred:
+            if self._certain[transition]:
+                return [transition]
+        if set.intersection(*(set(self.net.presets[t]) for t in enabled)):
+            return list(enabled)
+        for transition in preferred:
+            if not self._threats(transition):
+                return [transition]
+        waiting = (t for p in marking if p not in self._free for t in self.net.consumers[p])
+        needed = (t for t in self._closure(waiting, enabled, marking) if t in preferred)
+        return self.around(next(needed, preferred[0]), enabled, marking)

@@ -1,0 +1,149 @@
+"""A graph of markings with a path for every maximal play of a strategy, in one of its orders.
+
+A node fires only a persistent set. That alone could pass over an enabled transition for ever,
+while another part of the net goes round. Where it might, the node gets a further set.
+"""
+
+from collections import Counter
+from collections.abc import Container
+from functools import cache, partial, reduce
+from math import inf
+from operator import or_
+
+from petrisynth.checker.cycles import Arrow, components, fairness
+from petrisynth.checker.persistence import Persistence
+from petrisynth.model.marks import Marked, after, instances, tokens_on
+from petrisynth.model.monitor import LEDGER, Monitor
+from petrisynth.model.strategy import Strategy
+
+
+class PlayGraph:
+    """Of a bounded net that is deterministic and has a transition for each firable instance."""
+
+    def __init__(
+        self,
+        strategy: Strategy,
+        safe: bool,
+        monitor: Monitor | None,
+        kept: Container[int] = (),
+        effort: float = inf,
+    ) -> None:
+        """Tokens that neither move nor owe are left out, except on the game's places in `kept`.
+
+        If the `effort` runs out, the graph has only some of the plays.
+        """
+        self.strategy, self.net, self._monitor = strategy, strategy.net, monitor
+        self._persistence = Persistence(strategy, safe)
+        self._fairness = cache(partial(fairness, strategy.game))
+        places = enumerate(strategy.place_labels)
+        self._idle = {(p, 0) for p, x in places if not self.net.consumers[p] and x not in kept}
+        self.markings: list[Marked] = []
+        self.arrows: list[Arrow] = []
+        self._numbers: dict[Marked, int] = {}
+        self._enabled: list[list[int]] = []
+        """For each node. Those that became enabled last come first, so one part runs at a time."""
+        self._sets: list[list[list[Arrow]]] = []
+        self._entering: list[list[int]] = []
+        self._instances: dict[tuple[int, Marked], int] = {}
+        self._circling: set[int] = set()
+        """Transitions that have kept others from their turn."""
+        self._pending: list[int] = []
+        self.effort = effort
+
+        rule = monitor.opening if monitor else {}
+        start, _ = after((), (), rule, self.net.initial, strategy.place_labels)
+        self._node(start, self.net.initial, [])
+        self._explore()
+        while self.effort > 0 and self._serve_the_overlooked():
+            self._explore()
+
+    def _node(self, marked: Marked, produced: tuple[int, ...], earlier: list[int]) -> int:
+        net = self.net
+        if not self._idle.isdisjoint(marked):
+            marked = tuple(token for token in marked if token not in self._idle)
+        number = self._numbers.setdefault(marked, len(self.markings))
+        if number == len(self.markings):
+            candidates = dict.fromkeys([*(t for p in produced for t in net.consumers[p]), *earlier])
+            self.effort -= len(candidates) + len(marked) // 8 + 10
+            self.markings.append(marked)
+            self._enabled.append(
+                [
+                    t
+                    for t in candidates
+                    if all(len(tokens_on(marked, p)) >= n for p, n in net.inputs[t])
+                ]
+            )
+            self._sets.append([])
+            self._entering.append([])
+            self._pending.append(number)
+        return number
+
+    def _explore(self) -> None:
+        while self._pending and self.effort > 0:
+            node = self._pending.pop()
+            if enabled := self._enabled[node]:
+                preferred = [t for t in enabled if t not in self._circling] or enabled
+                self._fire(node, self._persistence.best(preferred, enabled, self._marking(node)))
+            else:
+                paid = not any(mark for _, mark in self.markings[node])
+                self.arrows.append(Arrow(node, node, None, paid, 0, 0, 0))
+
+    def _marking(self, node: int) -> Counter[int]:
+        return Counter(place for place, _ in self.markings[node] if place != LEDGER)
+
+    def _fire(self, node: int, transitions: list[int]) -> None:
+        net, strategy, marked = self.net, self.strategy, self.markings[node]
+        ways = {t: list(instances(marked, net.inputs[t])) for t in self._enabled[node]}
+        # Tokens with equal marks can take turns, so moving one of them neglects none.
+        needing, firable = Counter[tuple[int, int]](), 0
+        for t, choices in ways.items():
+            for taken in choices:
+                bit = 2 << self._instances.setdefault((t, taken), len(self._instances))
+                firable |= bit
+                for token in taken:
+                    needing[token] |= bit
+        self._sets[node].append(arrows := [])
+        for t in transitions:
+            label, outputs = strategy.transition_labels[t], net.postsets[t]
+            rule = self._monitor.rules[label] if self._monitor else {}
+            for taken in ways[t]:
+                reached, paid = after(marked, taken, rule, outputs, strategy.place_labels)
+                target = self._node(reached, outputs, self._enabled[node])
+                self._entering[target].append(node)
+                neglects = firable & ~reduce(or_, map(needing.__getitem__, taken))
+                arrows.append(Arrow(node, target, t, paid, neglects, *self._fairness(label)))
+        self.arrows += arrows
+
+    def _overlooked(self) -> dict[int, set[int]]:
+        """For each node, the transitions that some play could keep enabled and never offered.
+
+        Whoever orders a play picks one of a node's sets, and the play picks an arrow in it.
+        """
+        overlooked = {
+            node: set(enabled).difference(a.transition for arrows in sets for a in arrows)
+            for node, (enabled, sets) in enumerate(zip(self._enabled, self._sets, strict=True))
+        }
+        pending = list(overlooked)
+        while pending:
+            node = pending.pop()
+            if size := len(own := overlooked[node]):
+                for arrows in self._sets[node]:
+                    own &= set().union(*(overlooked[arrow.target] for arrow in arrows))
+                pending += self._entering[node] * (len(own) < size)
+        return {node: transitions for node, transitions in overlooked.items() if transitions}
+
+    def _serve_the_overlooked(self) -> bool:
+        """Give one node of each cycle that overlooks a transition a set for it."""
+        overlooked = self._overlooked()
+        self.effort -= len(self.markings)
+        served: set[int] = set()
+        for t in sorted(set().union(*overlooked.values()), key=self._circling.__contains__):
+            nodes = {node for node, them in overlooked.items() if t in them} - served
+            arrows = (a for n in nodes for s in self._sets[n] for a in s if a.target in nodes)
+            for component in components(arrows):
+                served.update(arrow.source for arrow in component)
+                self._circling.update(a.transition for a in component if a.transition is not None)
+                node = min(arrow.source for arrow in component)
+                enabled, marking = self._enabled[node], self._marking(node)
+                self._fire(node, self._persistence.around(t, enabled, marking))
+        return bool(overlooked)

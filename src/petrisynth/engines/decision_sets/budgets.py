@@ -1,0 +1,77 @@
+"""Turns an endless goal into a series of safety games.
+
+With a *budget* of b, the system loses if more than b turns are late before the count is reset.
+A cube of *level* b is lost with that budget. It rests on cubes of level b - 1 behind late turns,
+and of level b behind others. So if no cube has the level b, those above it rest on each other, and
+are lost with any budget.
+"""
+
+from collections import defaultdict
+
+from petrisynth.engines.decision_sets.arena import Arena
+from petrisynth.engines.decision_sets.cubes import Cube, Cubes
+from petrisynth.engines.decision_sets.decision_set import DecisionSet
+from petrisynth.logic.formula import TRUE
+
+
+class Budgets:
+    def __init__(self, arena: Arena) -> None:
+        self.arena, self.formula = arena, arena.formula
+        self.levels: dict[Cube, int] = {}
+        self.avoided: dict[Cube, int] = {}
+        """For each cube that has had a level: no edge that is known to may lead into it."""
+        self._frames: defaultdict[int, Cubes] = defaultdict(Cubes)
+        self._limits: list[int] = []
+        self._trusted: dict[Cube, int] = {}
+
+    def limit(self, budget: int | None) -> int:
+        """The assumption that the budget is at most this."""
+        while budget is not None and len(self._limits) <= budget:
+            self._limits.append(self.formula.variable())
+            if len(self._limits) == 1:
+                self.formula.add(-self._limits[0], -self.arena.segment.late)
+            else:
+                self.formula.add(-self._limits[-2], self._limits[-1])
+        return TRUE if budget is None else self._limits[budget]
+
+    def covering(self, state: DecisionSet, budget: int) -> Cube | None:
+        levels = sorted((level for level in self._frames if level >= budget), reverse=True)
+        return next(filter(None, (self._frames[level].covering(state) for level in levels)), None)
+
+    def record(self, cube: Cube, level: int) -> None:
+        formula, segment = self.formula, self.arena.segment
+        if cube not in self.avoided:
+            self.avoided[cube], self._trusted[cube] = formula.variable(), formula.variable()
+            formula.add(-self._trusted[cube], -segment.mid_turn, self.avoided[cube])
+        if level > self.levels.get(cube, -1):
+            self.levels[cube] = level
+            self._frames[level].add(cube)
+            formula.add(-self.limit(level), segment.resets, self.avoided[cube])
+            formula.add(-self.limit(level + 1), -segment.late, self.avoided[cube])
+
+    def lost_for_good(self, most: int) -> list[Cube]:
+        """Raise the levels up to `most` where that is easy. Takes out the cubes above a gap."""
+        for level in range(most + 1):
+            while raised := self._lost_with(
+                level + 1, [c for c, b in self.levels.items() if b == level]
+            ):
+                for cube in raised:
+                    self.record(cube, level + 1)
+            if level not in self.levels.values():
+                lost = [cube for cube, own in self.levels.items() if own > level]
+                for cube in lost:
+                    del self.levels[cube]
+                return lost
+        return []
+
+    def _lost_with(self, budget: int, cubes: list[Cube]) -> list[Cube]:
+        """The largest part of them that a turn cannot get out of with this budget."""
+        rules, size = [self.arena.knowledge, self.limit(budget)], -1
+        while size != len(cubes):
+            size, trusted = len(cubes), [self._trusted[cube] for cube in cubes]
+            cubes = [
+                cube
+                for cube in cubes
+                if not self.formula.solve([*rules, *trusted, *self.arena.literals(cube)])
+            ]
+        return cubes

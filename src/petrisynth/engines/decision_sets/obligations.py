@@ -1,0 +1,97 @@
+"""What a segment does to the debts of its tokens, and whether that counts against the system.
+
+The monitor looks for a breakpoint whenever a turn ends, and after each segment of a loop. Tokens
+that retire take their debts along, and answer for them in their own game.
+"""
+
+from collections.abc import Iterable, Mapping
+
+from petrisynth.engines.debts import Debts
+from petrisynth.engines.decision_sets.board import Board
+from petrisynth.engines.decision_sets.decision_set import (
+    LOOPING,
+    NO_SLOT,
+    OWES,
+    RELIEVED,
+    WATCHED,
+    Edge,
+    Symbolic,
+)
+from petrisynth.engines.decision_sets.steps import Pass
+from petrisynth.logic.formula import FALSE, TRUE, Formula
+from petrisynth.model.monitor import LEDGER, Monitor, Rule
+
+
+class Obligations:
+    def __init__(
+        self, monitor: Monitor, steps: Pass, retires: dict[int, int], at_mcut: int
+    ) -> None:
+        formula, board, start = steps.formula, steps.board, steps.start
+        owing, watched = _debts(formula, board, start, OWES), _debts(formula, board, start, WATCHED)
+        for step in steps.steps.values():
+            rule = monitor.rules[step.transition]
+            for debts in owing, watched:
+                debts.put(debts.take(rule, step.fires, step.takes), step.puts)
+
+        self.retired: Symbolic = {}
+        retiring, relieved = formula.any_of(retires.values()), start.get(RELIEVED, FALSE)
+        if retires:
+            leaving = {s: formula.both(x, retires.get(s, FALSE)) for s, x in owing.tokens.items()}
+            self.retired = _features(leaving, formula.both(retiring, owing.ledger), OWES)
+            for debts in owing, watched:
+                debts.take({}, TRUE, retires)
+            if not monitor.needs_all:
+                # A loop is deterministic, so the system knows now whether it meets the goal.
+                delegated = formula.both(retiring, formula.variable())
+                self.retired[RELIEVED] = formula.both(
+                    retiring, formula.either(relieved, -delegated)
+                )
+                relieved = formula.either(relieved, delegated)
+        self.rest = _features(owing.tokens, owing.ledger, OWES)
+        self.rest |= {RELIEVED: relieved} if relieved != FALSE else {}
+        self.fulfilled = formula.either(relieved, -owing.any() if monitor.must_pay else owing.any())
+        """The goal is met if the play ends here."""
+        self.late = self.resets = FALSE
+        """A count goes up, or back to zero. The system wins exactly if it stays bounded."""
+        if board.watches:
+            looks = formula.either(at_mcut, start.get(LOOPING, FALSE))
+            at_breakpoint = formula.both(looks, -watched.any())
+            for (_, slot, _), owes in _features(owing.tokens, owing.ledger, OWES).items():
+                old = watched.ledger if slot == LEDGER else watched.tokens.get(slot, FALSE)
+                mark = formula.either(old, formula.both(at_breakpoint, owes))
+                self.rest |= {(WATCHED, slot, 0): mark} if mark != FALSE else {}
+            # Among several tokens of the environment, the moves of one make no maximal play.
+            players = (
+                x for s, x in steps.occupied.items() if board.place(s) in board.game.environment
+            )
+            excused = formula.either(relieved, _several(formula, board, players))
+            self.resets = formula.either(
+                formula.both(looks, excused), at_breakpoint if monitor.must_pay else FALSE
+            )
+            self.late = formula.both(looks if monitor.must_pay else at_breakpoint, -self.resets)
+
+
+def _several(formula: Formula, board: Board, players: Iterable[int]) -> int:
+    return FALSE if board.game.has_one_environment else formula.at_least(players, 2)[2]
+
+
+def marks_after(formula: Formula, board: Board, end: Symbolic, move: Edge, rule: Rule) -> Symbolic:
+    """The marks of the ledger and of all tokens after a move of the environment."""
+    marks: Symbolic = {}
+    for kind in OWES, WATCHED:
+        debts = _debts(formula, board, end, kind)
+        puts = {slot: TRUE for slot in move.puts if slot != NO_SLOT}
+        debts.put(debts.take(rule, TRUE, dict.fromkeys(move.takes, TRUE)), puts)
+        marks |= _features(debts.tokens, debts.ledger, kind)
+    return marks
+
+
+def _debts(formula: Formula, board: Board, state: Symbolic, kind: int) -> Debts[int]:
+    debts = Debts(formula, board.place, kind == WATCHED)
+    debts.tokens = {slot: x for (each, slot, _), x in state.items() if each == kind}
+    debts.ledger = debts.tokens.pop(LEDGER, FALSE)
+    return debts
+
+
+def _features(tokens: Mapping[int, int], ledger: int, kind: int) -> Symbolic:
+    return {(kind, slot, 0): x for slot, x in {**tokens, LEDGER: ledger}.items() if x != FALSE}

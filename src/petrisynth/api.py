@@ -15,13 +15,20 @@ from petrisynth.model.strategy import Strategy
 FilePath = str | os.PathLike[str]
 
 
-def load(path: FilePath, *, env: str | Iterable[str] = (), bad: str | Iterable[str] = ()) -> Game:
+def load(
+    path: FilePath,
+    *,
+    env: str | Iterable[str] = (),
+    bad: str | Iterable[str] = (),
+    pending: str | Iterable[str] = (),
+) -> Game:
     """Read a game. Raises InputError, naming file, line, column and cause.
 
-    Places that match a shell-style pattern in `env` or `bad` get that role as well.
+    Places that match a shell-style pattern in `env`, `bad` or `pending` get that role as well.
+    Each pattern in `pending` is a duty of its own, unless written `NAME=PATTERN`.
     """
-    patterns = Patterns(*((each,) if isinstance(each, str) else tuple(each) for each in (env, bad)))
-    return to_game(patterns.apply(read_document(path)))
+    roles = ((each,) if isinstance(each, str) else tuple(each) for each in (env, bad, pending))
+    return to_game(Patterns(*roles).apply(read_document(path)))
 
 
 def solve(

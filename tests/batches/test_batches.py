@@ -293,3 +293,27 @@ def test_a_plain_run_imports_nothing_of_this():
     assert "petrisynth.batches.solving" in imports
     for module in ("distributed", "batches.cluster", "results_file", "csv_export", "report.page"):
         assert module not in imports
+
+
+def test_pending_patterns_ask_another_question(desk):
+    desk.solve()
+    assert desk.solved("--pending", "Env") == ["a.apt", "b.apt"]
+    assert desk.solved("--pending", "Env") == desk.solved() == []
+
+
+@pytest.mark.parametrize(("option", "solved"), [("pending", ["a.apt"]), ('name="pending"', [])])
+def test_a_verdict_from_before_duties_were_read_is_not_resumed(desk, option, solved):
+    (desk.games / "b.apt").unlink()
+    (desk.games / "a.apt").write_text(f".places p[{option}] .initial_marking {{}}")
+    desk.solve()
+    desk.edit(lambda line: line["options"].pop("pending"))
+    assert desk.solved() == solved
+    assert desk.solved() == []
+
+
+def test_a_recorded_loop_is_shown_again(desk):
+    desk.solve(what="games/b.apt")
+    desk.edit(lambda line: line["plays"][0].update(loop=["x", "y"]))
+    assert "repeated for ever: x, y" in desk.solve(what="games/b.apt").stdout
+    desk.edit(lambda line: line["plays"][0].update(loop=3))
+    assert "not a line of a results file" in desk.solve(what="games/b.apt").stderr

@@ -1,8 +1,10 @@
 import shutil
 
 import pytest
+from typer.main import get_command
 
 import petrisynth
+from petrisynth.cli.app import app
 from petrisynth.views.terminal import Exit, worst
 from support import INSTANCES, records, run
 
@@ -119,3 +121,12 @@ def test_expectations(folder, verdict, status):
 
 def test_the_order_of_exit_statuses():
     assert [worst(map(Exit, pair)) for pair in [(1, 4), (1, 2), (3, 2), (0, 3)]] == [4, 1, 2, 3]
+
+
+def test_every_command_that_takes_bad_takes_pending(tmp_path):
+    for command in get_command(app).commands.values():
+        names = {parameter.name for parameter in command.params}
+        assert ("bad" in names) == ("pending" in names)
+    run("convert", INSTANCES / "alarm.apt", tmp_path / "g.pnml", "--pending", "go=Env")
+    (record,) = records(run("info", tmp_path / "g.pnml", "--pending", "A", "--json"))
+    assert record["objective"]["duties"] == {"go": ["Env"], "A": ["A"]}

@@ -176,3 +176,16 @@ def test_a_strategy_too_large_to_play_is_left_out(visit, monkeypatch):
     monkeypatch.setattr(report_page, "MAX_NODES_TO_PLAY", 5)
     page = visit("alarm.apt")
     assert texts(page, "[data-view]") == ["Game"] and "--strategy" in page.inner_text("body")
+
+
+def test_a_loop_is_stepped_through_and_repeated(visit):
+    game = game_of("ask: s -> w; tick: e -> f; tock: f -> e", "s e", env="e f", pending="w")
+    play = petrisynth.Play(("ask",), petrisynth.Violation.NO_PROGRESS, loop=("tick", "tock"))
+    page = visit(game, petrisynth.Result(petrisynth.Verdict.UNREALIZABLE, plays=(play,)))
+    assert texts(page, ".loop b") == ["tick", "tock"] and "[pending]" in page.inner_text(".legend")
+    assert "repeated for ever" in page.inner_text("#steps")
+    page.click("#end")
+    assert sorted(texts(page, ".guilty > title")) == ["tick", "tock", "w"]
+    page.click("#again")
+    page.click("#next")
+    assert marked(page, "game") == {"w", "f"} and texts(page, ".loop.done b") == ["tick"]

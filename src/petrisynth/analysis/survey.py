@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from petrisynth.analysis.exploration import Exploration, explore
 from petrisynth.model.concurrency import Concurrency, bits
 from petrisynth.model.game import Game
+from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import counted, listing
 
 
@@ -24,6 +25,7 @@ class Survey:
     environment: Range
     unbounded: str | None
     two_environments: str | None
+    assumes_fairness: bool
     warnings: list[str]
 
     @property
@@ -36,8 +38,8 @@ class Survey:
 
     @property
     def decidable(self) -> bool | None:
-        """Bounded, with at most one environment token; None if neither proved nor refuted."""
-        if self.unbounded or self.two_environments:
+        """Bounded, at most one environment token, no fairness; None if not proved or refuted."""
+        if self.unbounded or self.two_environments or self.assumes_fairness:
             return False
         proved = self.busiest.proved is not None and self.environment.proved in (0, 1)
         return True if proved else None
@@ -59,6 +61,7 @@ def survey(game: Game) -> Survey:
         environment=environment,
         unbounded=seen.unbounded,
         two_environments=seen.two_environments,
+        assumes_fairness=bool(game.objective.fair) and game.objective.goal is not Goal.SAFETY,
         warnings=_warnings(game, alive),
     )
 
@@ -87,8 +90,8 @@ def _structural_bounds(
 
 
 def _warnings(game: Game, alive: set[int]) -> list[str]:
-    net, warnings = game.net, []
-    if not game.bad_places and not game.bad_markings:
+    net, objective, warnings = game.net, game.objective, []
+    if objective.goal is Goal.SAFETY and not game.bad_places and not game.bad_markings:
         warnings.append("no bad place and no bad marking: only deadlock and nondeterminism lose")
     if not game.environment:
         warnings.append("no environment place: the system plays alone")
@@ -103,4 +106,9 @@ def _warnings(game: Game, alive: set[int]) -> list[str]:
     reached = {*net.initial, *(place for t in alive for place in net.postsets[t])}
     if harmless := sorted(game.bad_places - reached):
         warnings.append(f"no play reaches the bad {listing(net.places[p] for p in harmless)}")
+    if idle := sorted(objective.places - reached):
+        warnings.append(f"no play reaches the objective's {listing(net.places[p] for p in idle)}")
+    duties = sorted(place for place, _ in objective.duties if place in reached)
+    if traps := [net.places[p] for p in duties if alive.isdisjoint(net.consumers[p])]:
+        warnings.append(f"pending, though no token can ever leave: {listing(traps)}")
     return warnings

@@ -17,6 +17,7 @@ from petrisynth.views.records import ERROR, SCHEMA, Record, is_decided
 
 _LINE_START = f'{{"schema": {SCHEMA}, "file": '.encode()
 _REQUIRED = {"schema", "file", "verdict", "sha256", "options"}
+_OPTIONAL = {"loop"}
 _SHAPE: Record = {
     "schema": int,
     "file": str,
@@ -26,7 +27,8 @@ _SHAPE: Record = {
     "explanation": str,
     "seconds": int | float,
     "strategy": {"places": int, "transitions": int, "minimal": bool},
-    "plays": [{"transitions": [str], "violation": str, "detail": str}],
+    "plays": [{"transitions": [str], "violation": str, "detail": str, "loop": [str]}],
+    "left_waiting": [str],
     "sha256": str | None,
     "options": dict,
     "limits": {"timeout": int | float | None, "memory": int | float | None},
@@ -174,7 +176,8 @@ def _parse(line: bytes, where: str) -> Record:
 def _fits(value: object, shape: object) -> bool:
     if isinstance(shape, dict):
         return isinstance(value, dict) and all(
-            key in value and _fits(value[key], part) for key, part in shape.items()
+            _fits(value[key], part) if key in value else key in _OPTIONAL
+            for key, part in shape.items()
         )
     if isinstance(shape, list):
         return isinstance(value, list) and all(_fits(item, shape[0]) for item in value)

@@ -4,6 +4,7 @@ import json
 import math
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
@@ -11,7 +12,9 @@ from petrisynth.batches.claims import is_controller_file
 from petrisynth.batches.destinations import Destinations
 from petrisynth.batches.request import Request
 from petrisynth.batches.results_file import ResultsFile, key_of
-from petrisynth.errors import InternalError
+from petrisynth.errors import InputError, InternalError
+from petrisynth.formats.reading import parse_document
+from petrisynth.formats.roles import has_role
 from petrisynth.running.jobs import REPORT_SUFFIX, STRATEGY_SUFFIX, Job, Outcome, failed
 from petrisynth.running.settings import DEFAULT_TIMEOUT
 from petrisynth.views.records import ERROR, RESUMED, Record, is_decided
@@ -39,6 +42,9 @@ class Ledger:
             "env": sorted(set(request.patterns.env)),
             "bad": sorted(set(request.patterns.bad)),
         }
+        # Their order decides the duty of a place that several match.
+        self._pending = list(dict.fromkeys(request.patterns.pending))
+        self._duties: dict[str, bool] = {}
         limits = {"timeout": settings.timeout, "memory": settings.memory}
         # JSON has no infinity.
         self._limits = {name: limit and min(limit, 1e18) for name, limit in limits.items()}
@@ -88,7 +94,22 @@ class Ledger:
         self._results.append(line)
 
     def _question(self, job: Job | None) -> Record:
-        return {"sha256": job and _digest(job.data), "options": self._options}
+        question: Record = {"sha256": job and _digest(job.data), "options": self._options}
+        if self._pending or (job and self._may_have_duties(job, key_of(question))):
+            question["options"] = self._options | {"pending": self._pending}
+        return question
+
+    def _may_have_duties(self, job: Job, key: str) -> bool:
+        """Lines without the option `pending` may stem from a release that ignored duties."""
+        if key not in self._duties:
+            # Zeros pad the letters in UTF-16 and UTF-32.
+            may = b"pending" in job.data.replace(b"\0", b"").lower()
+            if may and self._results.decided(key):
+                with suppress(InputError):
+                    places = parse_document(job.data, job.file).places.values()
+                    may = any(has_role(place.options, "pending") for place in places)
+            self._duties[key] = may
+        return self._duties[key]
 
     def _earlier(self, job: Job) -> Record | None:
         """The game's own line, else one under a former name, else that of a copy."""

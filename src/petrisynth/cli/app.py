@@ -33,10 +33,18 @@ EnvPatterns = Annotated[
 BadPatterns = Annotated[
     list[str] | None, typer.Option("--bad", metavar="PATTERN", help="Make matching places bad.")
 ]
+PendingPatterns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--pending",
+        metavar="[NAME=]PATTERN",
+        help="Make matching places pending: one duty for each pattern, or for each NAME.",
+    ),
+]
 
 
-def _patterns(env: list[str] | None, bad: list[str] | None) -> Patterns:
-    return Patterns(tuple(env or ()), tuple(bad or ()))
+def _patterns(*roles: list[str] | None) -> Patterns:
+    return Patterns(*(tuple(patterns or ()) for patterns in roles))
 
 
 def _show_version(wanted: bool) -> None:
@@ -108,6 +116,7 @@ def solve(
     ] = None,
     env: EnvPatterns = None,
     bad: BadPatterns = None,
+    pending: PendingPatterns = None,
     as_json: AsJson = False,
 ) -> None:
     """Decide games, and find a strategy or the plays that defeat every strategy."""
@@ -117,7 +126,7 @@ def solve(
     request = Request(
         paths=paths,
         settings=Settings(engine, solver, max_bound, timeout, memory, minimize),
-        patterns=_patterns(env, bad),
+        patterns=_patterns(env, bad, pending),
         as_json=as_json,
         jobs=jobs,
         strategy=strategy,
@@ -141,23 +150,28 @@ def check(
     ],
     env: EnvPatterns = None,
     bad: BadPatterns = None,
+    pending: PendingPatterns = None,
     as_json: AsJson = False,
 ) -> None:
     """Judge a strategy net from any source; on failure print a losing play."""
     from petrisynth.cli.commands import check_strategy
 
-    raise typer.Exit(check_strategy(game, _patterns(env, bad), strategy, as_json))
+    raise typer.Exit(check_strategy(game, _patterns(env, bad, pending), strategy, as_json))
 
 
 @app.command()
 def info(
-    game: GameFile, env: EnvPatterns = None, bad: BadPatterns = None, as_json: AsJson = False
+    game: GameFile,
+    env: EnvPatterns = None,
+    bad: BadPatterns = None,
+    pending: PendingPatterns = None,
+    as_json: AsJson = False,
 ) -> None:
-    """Sizes, token bounds, environment players, complete engines and modelling warnings."""
+    """Objective, sizes, token bounds, environment players, complete engines and warnings."""
     from petrisynth.cli.commands import load_game
     from petrisynth.views.info import show_info
 
-    show_info(game, load_game(game, _patterns(env, bad)), as_json)
+    show_info(game, load_game(game, _patterns(env, bad, pending)), as_json)
 
 
 @app.command()
@@ -167,11 +181,12 @@ def graph(
     max_states: Annotated[int, typer.Option(metavar="N", min=1, help="Refuse beyond this.")] = 1000,
     env: EnvPatterns = None,
     bad: BadPatterns = None,
+    pending: PendingPatterns = None,
 ) -> None:
     """Write the finite-graph game of a small game as .dot, with its winning regions."""
     from petrisynth.cli.commands import write_graph_game
 
-    write_graph_game(game, _patterns(env, bad), max_states, output)
+    write_graph_game(game, _patterns(env, bad, pending), max_states, output)
 
 
 @app.command()
@@ -181,11 +196,12 @@ def encode(
     output: Output,
     env: EnvPatterns = None,
     bad: BadPatterns = None,
+    pending: PendingPatterns = None,
 ) -> None:
     """Write the bounded encoding as .cnf (DIMACS) or .smt2, with variable names."""
     from petrisynth.cli.commands import write_encoding
 
-    write_encoding(game, _patterns(env, bad), bound, output)
+    write_encoding(game, _patterns(env, bad, pending), bound, output)
 
 
 @app.command()
@@ -196,11 +212,12 @@ def draw(
     output: Output,
     env: EnvPatterns = None,
     bad: BadPatterns = None,
+    pending: PendingPatterns = None,
 ) -> None:
     """Draw a net as .svg, .pdf, .png, .dot or .tex (TikZ)."""
     from petrisynth.views.drawing import draw
 
-    draw(file, _patterns(env, bad), output)
+    draw(file, _patterns(env, bad, pending), output)
 
 
 @app.command()
@@ -209,11 +226,12 @@ def convert(
     output: Annotated[Path, typer.Argument(metavar="OUT", help="The .apt or .pnml to write.")],
     env: EnvPatterns = None,
     bad: BadPatterns = None,
+    pending: PendingPatterns = None,
 ) -> None:
     """Convert between .apt and .pnml."""
     from petrisynth.cli.commands import convert
 
-    convert(source, _patterns(env, bad), output)
+    convert(source, _patterns(env, bad, pending), output)
 
 
 @app.command()

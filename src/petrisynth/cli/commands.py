@@ -53,7 +53,7 @@ def write_graph_game(game_file: str, patterns: Patterns, most_states: int, outpu
 
 
 def load_game(file: str, patterns: Patterns) -> Game:
-    game = api.load(file, env=patterns.env, bad=patterns.bad)
+    game = api.load(file, env=patterns.env, bad=patterns.bad, pending=patterns.pending)
     complain("warning", *game.warnings)
     return game
 

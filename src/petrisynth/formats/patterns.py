@@ -1,12 +1,15 @@
 """Turns a plain net into a game by marking the places whose names match a pattern."""
 
+import re
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from petrisynth.errors import InputError
-from petrisynth.formats.document import INSTANCE_OF, Document, option, spelling
+from petrisynth.formats.document import INSTANCE_OF, Document, Options, option, spelling
+from petrisynth.formats.roles import has_role, sounds_off
 
 _NAME_KEYS = ("name", *map(str.lower, INSTANCE_OF))
+_NAMED = re.compile(r"(\w+)=(.+)")
 
 
 @dataclass(frozen=True)
@@ -15,17 +18,32 @@ class Patterns:
 
     env: tuple[str, ...] = ()
     bad: tuple[str, ...] = ()
+    pending: tuple[str, ...] = ()
+    """Each is a duty of its own, or `NAME=PATTERN`. A place keeps the first name that it gets."""
 
     def apply(self, document: Document) -> Document:
         for role, patterns in ("env", self.env), ("bad", self.bad):
             for pattern in patterns:
-                matched = False
-                for name, place in document.places.items():
-                    names = name, *(option(place.options, key) or name for key in _NAME_KEYS)
-                    if any(fnmatchcase(each, pattern) for each in names):
-                        place.options[spelling(place.options, role) or role] = "true"
-                        matched = True
-                # A slip in a pattern would silently change the verdict.
-                if not matched:
-                    raise InputError(f"{document.source}: no place matches --{role} '{pattern}'")
+                for options in _matches(document, role, pattern):
+                    options[spelling(options, role) or role] = "true"
+        for argument in self.pending:
+            named = _NAMED.fullmatch(argument)
+            name, pattern = named.groups() if named else (argument, argument)
+            for options in _matches(document, "pending", pattern):
+                if not has_role(options, "pending"):
+                    # A place may be called `false`, and its duty must not read as off.
+                    value = f"duty {name}" if sounds_off(name.strip()) else name
+                    options[spelling(options, "pending") or "pending"] = value
         return document
+
+
+def _matches(document: Document, role: str, pattern: str) -> list[Options]:
+    found = []
+    for name, place in document.places.items():
+        names = name, *(option(place.options, key) or name for key in _NAME_KEYS)
+        if any(fnmatchcase(each, pattern) for each in names):
+            found.append(place.options)
+    # A slip in a pattern would silently change the verdict.
+    if not found:
+        raise InputError(f"{document.source}: no place matches --{role} '{pattern}'")
+    return found

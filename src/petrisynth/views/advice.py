@@ -13,9 +13,9 @@ class Obstacle(StrEnum):
     BOUND = "Allow larger strategies with --max-bound."
     ENGINE = "Without --engine, the other engines try too."
     CLASS = (
-        "With several environment tokens or an unbounded net, no method is sure to end. "
-        "`petrisynth info` shows which applies. Giving a place a capacity, or limiting how often "
-        "players meet, makes the search smaller."
+        "With several environment tokens, an unbounded net or fair transitions, no method is sure "
+        "to end. `petrisynth info` shows which applies. Giving a place a capacity, or limiting how "
+        "often players meet, makes the search smaller."
     )
 
 

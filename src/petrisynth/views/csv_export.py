@@ -11,7 +11,7 @@ from petrisynth.views.words import violations
 
 _COLUMNS = (
     *("file", "verdict", "expected", "engine", "seconds", "bound"),
-    *("places", "transitions", "minimal", "violations", "reason"),
+    *("places", "transitions", "minimal", "violations", "reason", "left_waiting"),
 )
 
 
@@ -22,6 +22,7 @@ def format_csv(records: Iterable[Record]) -> str:
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     for record in records:
         row = record | record.get("strategy", {}) | {"violations": violations(record)}
+        row["left_waiting"] = ", ".join(record.get("left_waiting", ()))
         writer.writerow(_cell(row.get(column)) for column in _COLUMNS)
     return text.getvalue()
 

@@ -1,11 +1,15 @@
 """The survey of a game, in words or as JSON."""
 
 from petrisynth.analysis.survey import Range, Survey, survey
+from petrisynth.formats.objectives import GOAL_ROLES
 from petrisynth.model.game import Game
+from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import counted, listing, table
 from petrisynth.views.records import SCHEMA, Record
 from petrisynth.views.terminal import say, say_json
+from petrisynth.views.words import demand
 
+_MOST_DUTIES = 8
 _COMPLETENESS = {
     True: "exact, and so auto (bounded is sound, and ends on most such games)",
     False: "none: a verdict is still sound, but may not come",
@@ -19,10 +23,12 @@ def show_info(file: str, game: Game, as_json: bool) -> None:
         say_json(_record(file, game, facts))
         return
     net = game.net
+    bad = game.objective.places if game.objective.goal is Goal.E_SAFETY else game.bad_places
     teams = f"{len(net.places) - len(game.environment)} system, {len(game.environment)} environment"
     rows = [
         ("name", game.name or file),
-        ("places", f"{len(net.places)} ({teams}, {len(game.bad_places)} bad)"),
+        *_objective_rows(game),
+        ("places", f"{len(net.places)} ({teams}, {len(bad)} bad)"),
         (
             "transitions",
             f"{len(net.transitions)} ({len(game.environment_transitions)} environment)",
@@ -35,10 +41,42 @@ def show_info(file: str, game: Game, as_json: bool) -> None:
         ("environment players", _spelled(facts.environment)),
         ("concurrency-preserving", "yes" if net.preserves_concurrency else "no"),
         ("complete engines", _COMPLETENESS[facts.decidable]),
-        *(("witness", text) for text in (facts.two_environments, facts.unbounded) if text),
+        *(("witness", text) for text in _witnesses(facts)),
         *(("warning", text) for text in facts.warnings),
     ]
     say(*table(rows))
+
+
+def _objective(game: Game) -> Record:
+    objective = game.objective
+    duties: dict[str, list[str]] = {}
+    for place, name in sorted(objective.duties):
+        duties.setdefault(name, []).append(game.places[place])
+    return {
+        "goal": objective.goal.value,
+        "places": [game.places[place] for place in sorted(objective.places)],
+        "duties": duties,
+        "fair": [game.transitions[t] for t in sorted(objective.fair)],
+    }
+
+
+def _objective_rows(game: Game) -> list[tuple[str, str]]:
+    facts = _objective(game)
+    rows = [("duty", f"'{name}' on {listing(places)}") for name, places in facts["duties"].items()]
+    if len(rows) > _MOST_DUTIES:
+        rows[_MOST_DUTIES - 1 :] = [("duty", f"... and {len(rows) - _MOST_DUTIES + 1:,} more")]
+    if facts["places"] and not rows:
+        rows.append((f"{GOAL_ROLES[game.objective.goal]} places", listing(facts["places"])))
+    if facts["fair"]:
+        rows.append(("fair transitions", listing(facts["fair"])))
+    return [("objective", demand(game)), *rows]
+
+
+def _witnesses(facts: Survey) -> list[str]:
+    fairness = "fair transitions put the game outside the class that is always decided"
+    return list(
+        filter(None, (facts.two_environments, facts.unbounded, fairness * facts.assumes_fairness))
+    )
 
 
 def _arcs(game: Game) -> int:
@@ -68,6 +106,7 @@ def _record(file: str, game: Game, facts: Survey) -> Record:
         "schema": SCHEMA,
         "file": file,
         "name": game.name,
+        "objective": _objective(game),
         "places": len(game.places),
         "transitions": len(game.transitions),
         "arcs": _arcs(game),
@@ -77,6 +116,6 @@ def _record(file: str, game: Game, facts: Survey) -> Record:
         "concurrency_preserving": game.net.preserves_concurrency,
         "decidable": facts.decidable,
         "complete_engines": ["auto", "exact"] if facts.decidable else [],
-        "witnesses": [text for text in (facts.two_environments, facts.unbounded) if text],
+        "witnesses": _witnesses(facts),
         "warnings": [*game.warnings, *facts.warnings],
     }

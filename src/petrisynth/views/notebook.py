@@ -6,7 +6,7 @@ from petrisynth.model.strategy import Strategy
 from petrisynth.views.pictures.figure import game_figure, strategy_figure
 from petrisynth.views.pictures.inline import inline_svg
 from petrisynth.views.report.markup import element, table
-from petrisynth.views.words import NO_MOVES, summary
+from petrisynth.views.words import moves, summary
 
 
 def net_svg(value: Game | Strategy) -> str | None:
@@ -19,12 +19,13 @@ def result_html(result: Result) -> str:
         parts.append(net_svg(result.strategy) or "")
     if result.plays:
         rows = [
-            (", ".join(play.transitions) or NO_MOVES, play.violation, play.detail)
+            (moves(play.transitions, play.loop), play.violation, play.detail)
             for play in result.plays
         ]
         parts.append(table(("play", "violation", "because"), rows))
     if result.explanation:
-        parts.append(element("p", result.explanation))
+        # A caveat about a win would be missed below a large picture.
+        parts.insert(1 if result.strategy else len(parts), element("p", result.explanation))
     # The classes keep MathJax from reading dollar signs in names as formulas.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore" style="overflow: auto">{"".join(parts)}</div>'

@@ -28,6 +28,7 @@ def result_record(file: str, result: Result) -> Record:
         "seconds": round(result.seconds, 3),
         "bound": result.bound,
         "strategy": strategy,
+        "left_waiting": list(result.left_waiting) or None,
         "plays": _plays(result.plays) or None,
         "explanation": result.explanation,
         "phases": {name: round(seconds, 4) for name, seconds in result.phases.items()} or None,
@@ -52,5 +53,6 @@ def check_record(result: CheckResult) -> Record:
 def _plays(plays: Iterable[Play]) -> list[Record]:
     return [
         {"transitions": list(p.transitions), "violation": p.violation.value, "detail": p.detail}
+        | ({"loop": list(p.loop)} if p.loop else {})
         for p in plays
     ]

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from petrisynth.formats.controllers import TABLES_FILE
 from petrisynth.model.game import Game
-from petrisynth.model.phrases import counted, table, tokens
+from petrisynth.model.objective import Goal
+from petrisynth.model.phrases import counted, listing, table, tokens
 from petrisynth.model.result import Play, Result, Verdict
 from petrisynth.model.strategy import Strategy
 from petrisynth.views.decisions import decisions
@@ -14,7 +15,17 @@ from petrisynth.views.records import RESUMED, Record, result_record
 DECISIONS_HEADER = "the player on", "knowing", "allows"
 NO_DECISIONS = "The system has nothing to decide."
 NO_MOVES = "(the initial marking)"
+REPEATED = "then, repeated for ever:"
 
+_DEMANDS = {
+    Goal.SAFETY: "no progress is demanded",
+    Goal.DUTIES: "every duty of a pending token is discharged",
+    Goal.E_REACHABILITY: "some token gets to a 'reach' place",
+    Goal.E_BUCHI: "tokens get to 'buchi' places again and again",
+    Goal.A_REACHABILITY: "every chain visits a 'reach' place",
+    Goal.A_BUCHI: "every chain is endless, and visits 'buchi' places again and again",
+    Goal.E_SAFETY: "some chain never visits a bad place",
+}
 _MOST_DECISIONS = 30
 _MOST_TABLE_LINES = 80
 _WIDTH = 96
@@ -22,6 +33,16 @@ _WIDTH = 96
 
 def size(places: int, transitions: int) -> str:
     return f"{counted(places, 'place')} and {counted(transitions, 'transition')}"
+
+
+def demand(game: Game) -> str:
+    return f"{game.objective.goal}: {_DEMANDS[game.objective.goal]}"
+
+
+def moves(transitions: Sequence[str], loop: Sequence[str]) -> str:
+    """A play on one line."""
+    start = ", ".join(transitions) or NO_MOVES
+    return f"{start}; {REPEATED} {', '.join(loop)}" if loop else start
 
 
 def summary(result: Result) -> str:
@@ -60,8 +81,8 @@ def describe(record: Record, solved: tuple[Game, Result] | None = None) -> list[
         lines += describe_plays(game, result.plays)
     else:
         for play in record.get("plays", ()):
-            moves = ", ".join(play["transitions"]) or NO_MOVES
-            lines += ["", f"Play: {moves}", f"  => {play['violation']}: {play['detail']}"]
+            fired = moves(play["transitions"], play.get("loop", ()))
+            lines += ["", f"Play: {fired}", f"  => {play['violation']}: {play['detail']}"]
     return [*lines, "", *_wrapped(record["explanation"])] if "explanation" in record else lines
 
 
@@ -73,6 +94,8 @@ def gist(record: Record) -> str:
     details = violations(record) or record.get("reason", "")
     if "strategy" in record:
         details = counted(record["strategy"]["places"], "place")
+    if "left_waiting" in record:
+        details += f", but leaves {listing(record['left_waiting'], most=3)} waiting"
     return f"{details} (EXPECTED {record['expected']})" if "expected" in record else details
 
 
@@ -98,8 +121,11 @@ def describe_plays(game: Game, plays: Sequence[Play]) -> list[str]:
     lines = []
     for number, play in enumerate(plays, 1):
         lines += ["", f"Play {number}:" if len(plays) > 1 else "Play:"]
-        steps = [_step(game, game.net.transition_index[name]) for name in play.transitions]
-        lines += table(steps, "  ") if steps else [f"  {NO_MOVES}"]
+        fired = (game.net.transition_index[name] for name in (*play.transitions, *play.loop))
+        rows, start = table([_step(game, t) for t in fired], "  "), len(play.transitions)
+        lines += rows[:start] or [f"  {NO_MOVES}"]
+        if play.loop:
+            lines += [f"  {REPEATED}", *(f"  {row}" for row in rows[start:])]
         lines += _wrapped(f"=> {play.violation}: {play.detail}", indent="  ")
     return lines
 

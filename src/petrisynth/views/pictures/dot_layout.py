@@ -9,7 +9,7 @@ from petrisynth.views.pictures.geometry import Box
 from petrisynth.views.pictures.graphviz import run_graphviz
 from petrisynth.views.pictures.layered_layout import depths
 from petrisynth.views.pictures.routing import Placement
-from petrisynth.views.pictures.style import LINE_HEIGHT, half_size, shown, text_width
+from petrisynth.views.pictures.style import LINE_HEIGHT, half_size, label, text_width
 
 _SECONDS = 10
 _RANK_GAPS = {"TB": 0.36, "LR": 0.5}
@@ -42,7 +42,7 @@ def _source(panel: Panel, direction: str) -> str:
         lines.append(f"{index} [shape={shape}, width={width:.3f}, height={height:.3f}];")
         if node.is_place:
             # A loop with a blank label keeps room for the name beside the circle.
-            size = f'WIDTH="{text_width(shown(node.name)):.0f}" HEIGHT="{LINE_HEIGHT}"'
+            size = f'WIDTH="{text_width(label(node)):.0f}" HEIGHT="{LINE_HEIGHT}"'
             blank = f'<TABLE BORDER="0" FIXEDSIZE="TRUE" {size}><TR><TD></TD></TR></TABLE>'
             lines.append(f"{index} -> {index} [label=<{blank}>];")
     successors: list[list[int]] = [[] for _ in panel.nodes]

@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 
 from petrisynth.formats.document import Document, Options, option
 from petrisynth.formats.games import from_game, point
-from petrisynth.formats.roles import has_role
+from petrisynth.formats.objectives import GOAL_ROLES, goal_of
+from petrisynth.formats.roles import duty, has_role
 from petrisynth.formats.strategies import from_strategy
 from petrisynth.model.game import Game, Layout, Point
+from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import tokens
 from petrisynth.model.strategy import Strategy
+from petrisynth.views.words import demand
 
 _MOST_BAD_MARKINGS = 12
 
@@ -25,6 +28,9 @@ class Node:
     environment: bool = False
     bad: bool = False
     idle: bool = False
+    mark: str = ""
+    """Its part in the objective: pending, reach, buchi or fair."""
+    duty: str = ""
 
 
 @dataclass(frozen=True)
@@ -98,6 +104,8 @@ def _numbers(names: Iterable[str], index: Mapping[str, int]) -> list[int]:
 
 def _panel(document: Document, title: str = "") -> Panel:
     index = {name: number for number, name in enumerate(document.places)}
+    goal = goal_of(document)
+    role = "" if goal is Goal.E_SAFETY else GOAL_ROLES.get(goal, "")
     nodes = [
         Node(
             name="idle" if has_role(place.options, "idle") else _name(name, place.options),
@@ -108,15 +116,16 @@ def _panel(document: Document, title: str = "") -> Panel:
             environment=has_role(place.options, "env"),
             bad=has_role(place.options, "bad"),
             idle=has_role(place.options, "idle"),
+            mark=role * has_role(place.options, role),
+            duty=duty(place.options) or "",
         )
         for name, place in document.places.items()
     ]
     arcs = []
     for number, (name, transition) in enumerate(document.transitions.items()):
         here, before, after = len(nodes), transition.preset, transition.postset
-        nodes.append(
-            Node(_name(name, transition.options), False, number, point(transition.options))
-        )
+        options, mark = transition.options, "fair" * has_role(transition.all_options, "fair")
+        nodes.append(Node(_name(name, options), False, number, point(options), mark=mark))
         fatal = any(n and nodes[index[p]].bad for p, n in after.items())
         arcs += [Arc(index[p], here, n, after.get(p) == n, fatal) for p, n in before.items() if n]
         arcs += [
@@ -147,4 +156,4 @@ def _caption(game: Game) -> list[str]:
     lines = [f"Bad marking: {{{tokens(game, m)}}}" for m in game.bad_markings[:_MOST_BAD_MARKINGS]]
     if len(game.bad_markings) > len(lines):
         lines.append(f"and {len(game.bad_markings) - len(lines):,} more bad markings")
-    return lines
+    return lines if game.objective.goal is Goal.SAFETY else [demand(game), *lines]

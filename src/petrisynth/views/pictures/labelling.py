@@ -7,7 +7,7 @@ from petrisynth.model.game import Point
 from petrisynth.views.pictures.figure import Panel
 from petrisynth.views.pictures.geometry import Box, beside, samples
 from petrisynth.views.pictures.routing import Placement
-from petrisynth.views.pictures.style import FONT_SIZE, half_size, shown, text_width
+from petrisynth.views.pictures.style import FONT_SIZE, half_size, label, text_width
 
 _MOST_TO_AVOID = 1500
 _CELL = 4
@@ -39,7 +39,7 @@ def place_labels(panel: Panel, placement: Placement) -> tuple[dict[int, Point], 
     names, weights = {}, {}
     for index, (node, (x, y)) in enumerate(zip(panel.nodes, placement.centres, strict=True)):
         if node.is_place:
-            half, spots = label_half_size(shown(node.name)), []
+            half, spots = label_half_size(label(node)), []
             for dx, dy in _SIDES:
                 reach = (half_size(node)[0] + _CELL) * (0.8 if dx and dy else 1)
                 spots.append((x + dx * (reach + half[0]), y + dy * (reach + half[1])))

@@ -5,7 +5,7 @@ from collections import defaultdict
 from petrisynth.model.game import Point
 from petrisynth.views.pictures.figure import Panel
 from petrisynth.views.pictures.routing import Placement, routed
-from petrisynth.views.pictures.style import half_size, shown, text_width
+from petrisynth.views.pictures.style import half_size, label, text_width
 
 _ROW_HEIGHT = 80
 _GAP = 16
@@ -44,7 +44,7 @@ def layered_layout(panel: Panel) -> Placement:
     for depth, row in rows.items():
         nodes = [panel.nodes[index] for index in row]
         widths = [
-            2 * half_size(node)[0] + node.is_place * text_width(shown(node.name)) + _GAP
+            2 * half_size(node)[0] + node.is_place * text_width(label(node)) + _GAP
             for node in nodes
         ]
         x = -sum(widths) / 2

@@ -15,12 +15,15 @@ def format_dot(scene: Scene, dpi: float | None = None) -> str:
         return f"{point[0]:.1f},{scene.height - point[1]:.1f}"
 
     def node(shape: Shape) -> str:
-        name = quoted(style.shown(shape.node.name))
+        name = quoted(style.label(shape.node))
         if not shape.node.is_place:
             width, height = (half / 36 for half in style.half_size(shape.node))
             look = f"shape=box, width={width:.3f}, height={height:.3f}, label={name}"
         else:
             look = f'{_place_look(shape)}, xlabel={name}, xlp="{at(shape.name_centre)}"'
+        if (colour := style.outline(shape.node)) != style.INK:
+            look += f', color="{colour}", fontcolor="{colour}"'
+        look += f", penwidth={style.MARK_PEN}" * bool(shape.node.mark and not shape.node.bad)
         return f'[{look}, pos="{at(shape.centre)}"]'
 
     def edge(arrow: Arrow) -> str:
@@ -64,7 +67,7 @@ def format_dot(scene: Scene, dpi: float | None = None) -> str:
 
 
 def _place_look(shape: Shape) -> str:
-    place, colour = shape.node, style.outline(shape.node)
+    place = shape.node
     if place.tokens < len(_DOT_ROWS):
         size, rows = 8.0, _DOT_ROWS[place.tokens]
     else:
@@ -72,5 +75,4 @@ def _place_look(shape: Shape) -> str:
     # A node has one font for its label and its name, so the tokens bring their own.
     tokens = f'<<FONT POINT-SIZE="{size:.0f}" COLOR="{style.INK}">{"<BR/>".join(rows)}</FONT>>'
     look = f'label={tokens if place.tokens else quoted("")}, fillcolor="{style.fill(place)}"'
-    look += f', color="{colour}", fontcolor="{colour}"' * (colour != style.INK)
     return look + ", peripheries=2" * place.bad + ', style="filled,dashed"' * place.idle

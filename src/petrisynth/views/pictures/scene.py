@@ -15,7 +15,7 @@ from petrisynth.views.pictures.graphviz import GraphvizError
 from petrisynth.views.pictures.labelling import label_half_size, place_labels
 from petrisynth.views.pictures.layered_layout import layered_layout
 from petrisynth.views.pictures.routing import Placement
-from petrisynth.views.pictures.style import LINE_HEIGHT, half_size, shown, text_width
+from petrisynth.views.pictures.style import LINE_HEIGHT, half_size, label, shown, text_width
 
 MAX_SIZE = 50_000
 """The most nodes and arcs together in a picture."""
@@ -115,9 +115,7 @@ def _extent(
     panel: Panel, placement: Placement, names: dict[int, Point], weights: dict[int, Point]
 ) -> Box:
     boxes = list(map(Box.around, placement.centres, map(half_size, panel.nodes)))
-    boxes += (
-        Box.around(at, label_half_size(shown(panel.nodes[i].name))) for i, at in names.items()
-    )
+    boxes += (Box.around(at, label_half_size(label(panel.nodes[i]))) for i, at in names.items())
     boxes += (
         Box.around(at, label_half_size(str(panel.arcs[i].weight))) for i, at in weights.items()
     )

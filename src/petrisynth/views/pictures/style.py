@@ -20,6 +20,8 @@ SYSTEM = "#c4c9cf"
 PAPER = "#ffffff"
 BAD = "#c62828"
 FAINT = "#8793a0"
+MARKS = {"pending": "#a85400", "reach": "#1b7a34", "buchi": "#1b7a34", "fair": "#6a3fb5"}
+MARK_PEN = 3
 
 DOTS: tuple[tuple[Point, ...], ...] = (
     (),
@@ -41,6 +43,12 @@ def shown(name: str) -> str:
     return f"{text[: _LONGEST_NAME - 15]}...{text[-12:]}"
 
 
+def label(node: Node) -> str:
+    """Words say what the colour of a mark says, for print and for any eyes."""
+    duty = f": {shown(node.duty)}" if node.duty not in ("", "true") else ""
+    return shown(node.name) + f" [{node.mark}{duty}]" * bool(node.mark)
+
+
 def text_width(text: str) -> float:
     """A generous estimate, as the reader's font is unknown."""
     return FONT_SIZE * sum(map(_character_width, text))
@@ -58,7 +66,7 @@ def half_size(node: Node) -> Point:
     if node.is_place:
         radius = RADIUS + BAD_RING * node.bad
         return radius, radius
-    return max(11, text_width(shown(node.name)) / 2 + 5), 11
+    return max(11, text_width(label(node)) / 2 + 5), 11
 
 
 def fill(place: Node) -> str:
@@ -66,7 +74,7 @@ def fill(place: Node) -> str:
 
 
 def outline(node: Node) -> str:
-    return BAD if node.bad else FAINT if node.idle else INK
+    return BAD if node.bad else FAINT if node.idle else MARKS.get(node.mark, INK)
 
 
 def arc_colour(arc: Arc) -> str:

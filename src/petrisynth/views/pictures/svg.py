@@ -51,7 +51,8 @@ def _arrow(arrow: Arrow) -> str:
 def _shape(shape: Shape) -> str:
     node, (x, y) = shape.node, shape.centre
     colour, (dx, dy) = style.outline(node), style.half_size(node)
-    pen = f'stroke="{colour}" stroke-width="{1.6 if node.bad else 1.2}"'
+    width = 1.6 if node.bad else style.MARK_PEN if node.mark else 1.2
+    pen = f'stroke="{colour}" stroke-width="{width}"'
     pen += ' stroke-dasharray="3 2.5"' * node.idle
     if node.is_place:
         body = f'<circle r="{dx}" fill="{style.PAPER}" {pen}/>' * node.bad
@@ -65,7 +66,7 @@ def _shape(shape: Shape) -> str:
     return (
         f'<g class="{"place" if node.is_place else "transition"}" data-number="{node.number}" '
         f'transform="translate({x:.1f} {y:.1f})"><title>{escape(printable(node.name))}</title>'
-        f"{body}{_text(style.shown(node.name), offset, look)}</g>"
+        f"{body}{_text(style.label(node), offset, look)}</g>"
     )
 
 

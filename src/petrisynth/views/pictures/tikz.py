@@ -16,6 +16,7 @@ _COLOURS = {
     "pgsystem": style.SYSTEM,
     "pgbad": style.BAD,
     "pgfaint": style.FAINT,
+    **{f"pg{mark}": colour for mark, colour in style.MARKS.items()},
 }
 _STYLES = rf"""  text=pgink, font=\fontfamily{{phv}}\fontsize{{{style.FONT_SIZE}}}{{14}}\selectfont,
   place/.style={{circle, draw=pgink, line width=1.2pt, minimum size={2 * style.RADIUS}pt}},
@@ -23,6 +24,7 @@ _STYLES = rf"""  text=pgink, font=\fontfamily{{phv}}\fontsize{{{style.FONT_SIZE}
   environment/.style={{place, fill=white}},
   idle/.style={{place, draw=pgfaint, dashed, fill=white}},
   bad/.style={{draw=pgbad, double, double distance=2pt}},
+  marked/.style={{draw=pg#1, text=pg#1, line width={style.MARK_PEN}pt}},
   transition/.style={{draw=pgink, line width=1.2pt, fill=white, minimum height=22pt}},
   token/.style={{circle, fill=pgink, minimum size={2 * style.DOT_RADIUS}pt}},
   arc/.style={{draw=pgarc, line width=1pt, >={{Triangle[length=7pt, width=5.6pt]}}}},
@@ -49,20 +51,21 @@ def format_tikz(scene: Scene) -> str:
         return [line, text(str(arrow.arc.weight), weight)] if weight else [line]
 
     def node(shape: Shape) -> list[str]:
-        node, name, (x, y) = shape.node, style.shown(shape.node.name), shape.centre
+        node, name, (x, y) = shape.node, style.label(shape.node), shape.centre
+        mark = f", marked={node.mark}" * bool(node.mark)
         if not node.is_place:
             width = 2 * style.half_size(node)[0]
-            return [text(name, shape.centre, f"transition, minimum width={width:.1f}pt")]
+            return [text(name, shape.centre, f"transition, minimum width={width:.1f}pt{mark}")]
         team = "idle" if node.idle else "environment" if node.environment else "system"
-        lines = [rf"\node[{team}{', bad' * node.bad}] at {at(shape.centre)} {{}};"]
+        lines = [rf"\node[{team}{', bad' if node.bad else mark}] at {at(shape.centre)} {{}};"]
         if node.tokens < len(style.DOTS):
             dots = (at((x + dx, y + dy)) for dx, dy in style.DOTS[node.tokens])
             lines += (rf"\node[token] at {dot} {{}};" for dot in dots)
         else:
             shrink = style.numeral_size(node.tokens) / style.FONT_SIZE
             lines.append(text(str(node.tokens), shape.centre, f"scale={shrink:.2f}"))
-        colour = "text=pgbad" if node.bad else "text=pgfaint" if node.idle else ""
-        return [*lines, text(name, shape.name_centre, colour)]
+        colour = "bad" if node.bad else "faint" if node.idle else node.mark
+        return [*lines, text(name, shape.name_centre, colour and f"text=pg{colour}")]
 
     body = []
     for group in scene.groups:

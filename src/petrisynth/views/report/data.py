@@ -10,7 +10,7 @@ from petrisynth.model.phrases import printable
 from petrisynth.model.result import Play, Violation
 from petrisynth.model.strategy import Strategy
 from petrisynth.views.pictures.style import DOT_RADIUS, DOTS
-from petrisynth.views.words import mover
+from petrisynth.views.words import REPEATED, mover
 
 
 def page_data(game: Game, strategy: Strategy | None, plays: Sequence[Play]) -> str:
@@ -22,6 +22,7 @@ def page_data(game: Game, strategy: Strategy | None, plays: Sequence[Play]) -> s
             "movers": [mover(game, t) for t in range(len(game.transitions))],
         },
         "strategy": strategy and _strategy(strategy),
+        "repeated": REPEATED,
         "plays": [_play(game, play) for play in plays],
     }
     # Without a "<", no name can end the script element or open a comment in it.
@@ -44,10 +45,11 @@ def _strategy(strategy: Strategy) -> dict[str, object]:
 
 
 def _play(game: Game, play: Play) -> dict[str, object]:
-    steps = [game.net.transition_index[name] for name in play.transitions]
+    steps = [game.net.transition_index[name] for name in (*play.transitions, *play.loop)]
     marking = game.net.marking_after(steps)
     return {
         "steps": steps,
+        "loopStart": len(play.transitions),
         "violation": play.violation,
         "detail": printable(play.detail),
         "guiltyPlaces": _guilty_places(game, play, marking),
@@ -60,10 +62,15 @@ def _guilty_places(game: Game, play: Play, marking: Counter[int]) -> list[int]:
         return sorted(game.bad_places.intersection(+marking))
     if play.violation is Violation.BAD_MARKING:
         return list(game.covered_bad_marking(marking) or ())
+    if play.violation is Violation.NO_PROGRESS:
+        moving = {
+            p for name in play.loop for p in game.net.presets[game.net.transition_index[name]]
+        }
+        return sorted(p for p, _ in game.objective.duties if marking[p] and p not in moving)
     return []
 
 
 def _guilty_transitions(game: Game, play: Play, marking: Counter[int]) -> list[int]:
     if play.violation is Violation.DEADLOCK:
         return game.net.enabled(marking)
-    return sorted({game.net.transition_index[name] for name in play.rivals})
+    return sorted({game.net.transition_index[name] for name in (*play.rivals, *play.loop)})

@@ -18,6 +18,7 @@ from petrisynth.views.pictures.figure import (
     strategy_figure,
 )
 from petrisynth.views.pictures.inline import inline_svg
+from petrisynth.views.pictures.style import MARKS
 from petrisynth.views.report.data import page_data
 from petrisynth.views.report.markup import card, element, note, table
 from petrisynth.views.words import DECISIONS_HEADER, NO_DECISIONS, size, summary
@@ -30,7 +31,8 @@ _SCRIPTS = "nets.js", "playing.js", "stepping.js", "main.js"
 
 def render_report(game: Game, result: Result) -> str:
     extent = note(f"The game has {size(len(game.places), len(game.transitions))}.")
-    views = {"game": _picture(game_figure(game)) + extent}
+    figure = game_figure(game)
+    views = {"game": _picture(figure) + extent}
     strategy, controls, cards = result.strategy, "", []
     if strategy and len(strategy.net.places) + len(strategy.net.transitions) > MAX_NODES_TO_PLAY:
         cards.append(card("Strategy", note("It is too large for a page; --strategy writes it.")))
@@ -41,7 +43,8 @@ def render_report(game: Game, result: Result) -> str:
         views = {**strategy_views, **views}
     elif result.plays:
         controls = _asset("stepping.html")
-    why = card("Why", element("p", result.explanation)) if result.explanation else ""
+    title = "About this win" if result.strategy else "Why"
+    why = card(title, element("p", result.explanation)) if result.explanation else ""
     if game.warnings:
         cards.append(card("Warnings", *(element("p", warning) for warning in game.warnings)))
 
@@ -56,6 +59,7 @@ def render_report(game: Game, result: Result) -> str:
         + element("span", result.verdict.upper(), f"verdict {result.verdict}"),
         summary=element("p", summary(result)),
         why=why,
+        marks=_legend(figure),
         controls=controls,
         tabs="".join(f'<button data-view="{view}">{view.title()}</button>' for view in views),
         views="".join(
@@ -98,6 +102,15 @@ def _controller_cards(distribution: Distribution) -> list[str]:
         card("What must be communicated", "<ul>", *(element("li", line) for line in said), "</ul>"),
         card("Controller tables", '<div class="tables">', *tables, "</div>"),
     ]
+
+
+def _legend(figure: Figure) -> str:
+    used = {node.mark for node in figure.panels[0].nodes}
+    return "".join(
+        f'<span><i class="{mark}" style="border: 3px solid {colour}"></i>[{mark}]</span>'
+        for mark, colour in MARKS.items()
+        if mark in used
+    )
 
 
 def _picture(figure: Figure) -> str:

@@ -1,6 +1,6 @@
 // The reader steps through the losing plays on the game.
 
-function startStepping({ game, plays }) {
+function startStepping({ game, plays, repeated }) {
   let play;
   let position = 0;
 
@@ -9,6 +9,9 @@ function startStepping({ game, plays }) {
     tabs.forEach((tab, other) => tab.setAttribute("aria-pressed", other === number));
     const items = play.steps.map(stepItem);
     items.forEach((item, step) => (item.onclick = () => go(step + 1)));
+    for (const item of items.slice(play.loopStart)) item.classList.add("loop");
+    items[play.loopStart]?.prepend(element("small", repeated));
+    byId("again").hidden = play.loopStart === items.length;
     byId("steps").replaceChildren(...items);
     byId("violation").replaceChildren(element("b", play.violation), `: ${play.detail}`);
     go(0);
@@ -28,12 +31,14 @@ function startStepping({ game, plays }) {
     showMarking(marking);
     const list = byId("steps");
     [...list.children].forEach((item, step) => {
-      item.className = step < position ? "done" : "ahead";
+      item.classList.toggle("done", step < position);
+      item.classList.toggle("ahead", step >= position);
     });
     list.scrollTop = (list.children[position - 1]?.offsetTop ?? 0) - list.clientHeight / 2;
     byId("violation").classList.toggle("reached", isOver);
     byId("start").disabled = byId("back").disabled = position === 0;
     byId("next").disabled = byId("end").disabled = isOver;
+    byId("again").disabled = !isOver;
   }
 
   const tabs = plays.map((_, number) => {
@@ -46,6 +51,7 @@ function startStepping({ game, plays }) {
   byId("back").onclick = () => go(position - 1);
   byId("next").onclick = () => go(position + 1);
   byId("end").onclick = () => go(play.steps.length);
+  byId("again").onclick = () => go(play.loopStart);
   onTransitionClick("game", () => go(position + 1));
   document.addEventListener("keydown", (event) => {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];

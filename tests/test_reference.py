@@ -1,11 +1,18 @@
 """The reference implementations, on games whose answers are evident."""
 
+from dataclasses import replace
+from random import Random
+
 import pytest
 
-from reference.judge import KINDS, TooLarge, is_safe, play_shows, violations
+from bridge import parse, plain_game
+from reference.full_knowledge import refutes
+from reference.judge import KINDS, TooLarge, is_safe, left_waiting, play_shows, violations
 from reference.oracle import decide
 from reference.plain import PlainGame, PlainStrategy
+from reference.progress_games import OBJECTIVES, progress_game, safe_play
 from reference.random_games import features, random_game, random_strategy, reachable_markings
+from support import CORPUS, known_games, long, needs_corpus, plain_sketch
 
 
 def game(initial, rules, *bad_markings):
@@ -115,3 +122,128 @@ def test_random_games_and_strategies(environments):
         assert found or decide(net) is not False
         outcomes |= found or {"winning"}
     assert outcomes == {*KINDS, "winning"}
+
+
+def aiming(condition, flows, initial, goal, **keywords):
+    """Places named e... are the environment's; the goal of DUTIES is its pending places."""
+    env = " ".join(
+        word for word in f"{flows} {initial}".replace(";", " ").split() if word[0] == "e"
+    )
+    marked = {"pending" if condition == "DUTIES" else "goal": goal}
+    return plain_sketch(flows, initial, env, condition=condition, **marked, **keywords)
+
+
+LOSSY = "lose: e -> e; pass: e -> e1"
+TURNS = "t: e ea -> e eb; u: eb -> ea"
+RELAY = "t: a b -> a b"
+PROGRESS = {
+    "duty discharged": (aiming("DUTIES", "t: a -> b", "a", "a"), True),
+    "duty rests": (aiming("DUTIES", "t: a -> b; l: l -> l", "a l", "a b"), False),
+    "duty passed on": (aiming("DUTIES", "t: a -> b; u: b -> a", "a", "a b"), False),
+    "duty renamed": (aiming("DUTIES", "t: a -> b; u: b -> a", "a", "a:x b:y"), True),
+    "no loop starves": (aiming("DUTIES", "t: e -> e1; l: l -> l", "e l", "e"), True),
+    "same choice for ever": (aiming("DUTIES", LOSSY, "e", "e"), False),
+    "fair choice": (aiming("DUTIES", LOSSY, "e", "e", fair="pass"), True),
+    "fair place avoided": (
+        aiming("DUTIES", "t: e -> e; u: e -> e1; v: e1 -> e; w: e1 ->", "e", "e e1", fair="w"),
+        False,
+    ),
+    "lone token served": (aiming("DUTIES", TURNS, "e ea", "ea"), True),
+    "like token starved": (aiming("DUTIES", TURNS, "e ea ea", "ea"), False),
+    "reached at the start": (aiming("E_REACHABILITY", "t: a -> b", "a", "a"), True),
+    "reach avoided": (aiming("E_REACHABILITY", LOSSY, "e", "e1"), False),
+    "to stay is not to arrive": (aiming("E_BUCHI", "l: l -> l", "a l", "a"), False),
+    "arrivals": (aiming("E_BUCHI", "t: a -> b; u: b -> a", "a", "a"), True),
+    "teams keep their chains": (aiming("A_REACHABILITY", "t: e a -> e1 b", "e a", "a b"), False),
+    "chains merge": (aiming("A_REACHABILITY", "t: a c -> b", "a c", "b"), True),
+    "chain changes team": (aiming("A_REACHABILITY", "t: e -> b", "e", "b"), True),
+    "chain has no heir": (aiming("A_REACHABILITY", "t: e a -> b", "e a", "b"), False),
+    "chain ends early": (aiming("A_REACHABILITY", "t: a -> b", "a", "b", tfl={"t": ""}), False),
+    "chains swap": (aiming("A_BUCHI", RELAY, "a b", "a", tfl={"t": "a->{b},b->{a}"}), True),
+    "one chain misses": (aiming("A_BUCHI", RELAY, "a b", "a"), False),
+    "chain rests on its goal": (aiming("A_BUCHI", "t: a -> b", "a", "a b"), False),
+    "clean chain ends": (aiming("E_SAFETY", "t: a -> b", "a", "b", tfl={"t": ""}), True),
+    "clean chain is endless": (aiming("E_SAFETY", RELAY, "a b", "a"), True),
+    "every new chain is spoilt": (
+        aiming("E_SAFETY", RELAY, "a b", "b", tfl={"t": "a->{b},b->{b}"}),
+        False,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", PROGRESS)
+def test_progress_without_choices(name):
+    net, wins = PROGRESS[name]
+    found = violations(net, keeping(net, " ".join(net.transitions)))
+    assert found == (set() if wins else {"no-progress"})
+    assert refutes(net, 5000) is not wins
+
+
+def test_a_loop_learns_nothing():
+    flows = "l: l -> l; a: l -> a; b: l -> b; x: e -> ea; y: e -> eb; u: ea a -> g; v: eb b -> g"
+    assert decide(aiming("E_REACHABILITY", flows, "e l", "g")) is False
+
+
+def test_lassos():
+    net = aiming("DUTIES", LOSSY + "; t: a -> b; l: l -> l", "e a l", "e a")
+
+    def shows(stem, loop, net=net, kept=None):
+        return play_shows(
+            net, stem.split(), "no-progress", loop.split(), kept and keeping(net, kept)
+        )
+
+    assert shows("t", "lose")
+    assert shows("pass", "l")
+    assert shows("pass", "l", kept="lose pass l")
+    assert shows("pass", "", kept="lose pass")
+    assert not shows("pass t", "l")
+    assert not shows("", "pass")  # no way back
+    assert not shows("t", "l")  # the environment cannot idle
+    assert not shows("pass", "")
+    assert not shows("pass", "l", kept="lose pass l t")
+    assert not shows("t", "lose", kept="lose pass")
+    assert not shows("t", "lose", replace(net, fair=frozenset(["pass"])))
+
+
+def test_left_waiting():
+    net = game("e a b c", "e > e, e a > e, b > bad, c > d, e > e1")
+    assert left_waiting(net, keeping(net, "t0 t1 t3 t4")) == {"a"}
+    assert left_waiting(net, keeping(net, "t0 t4")) == {"a", "c"}
+    ending = game("a b", "a > c, b > c")
+    assert left_waiting(ending, keeping(ending, "t0")) == set()
+
+
+def test_one_surviving_thread_and_none_exclude_each_other():
+    outcomes = set()
+    for seed in range(40):
+        net = replace(progress_game(seed), fair=frozenset())
+        if net.goal and "multi-token" not in features(net) and (play := safe_play(net, Random(0))):
+            lost = [
+                play_shows(replace(net, objective=objective), play[0], "no-progress", play[1])
+                for objective in ("A_REACHABILITY", "E_SAFETY")
+            ]
+            outcomes.add(tuple(lost))
+    assert outcomes == {(True, False), (False, True)}
+
+
+@long
+@pytest.mark.parametrize("environments", [1, 2])
+def test_random_progress_games(environments):
+    outcomes = set()
+    for seed in range(150):
+        net = progress_game(seed, environments)
+        assert plain_game(parse(net.apt())).transits == net.transits
+        verdict = decide(net, effort=30_000)
+        assert not (verdict and refutes(net, 3000))
+        assert verdict is not False or violations(net, random_strategy(net, seed))
+        outcomes.add((net.objective, verdict))
+    assert outcomes >= {(objective, won) for objective in OBJECTIVES for won in (True, False)}
+
+
+@long
+@needs_corpus
+@pytest.mark.parametrize("folder", ["objectives", "duties"])
+def test_oracle_on_known_objectives(folder):
+    for row in known_games(CORPUS / folder):
+        verdict = decide(plain_game(parse(row["path"].read_text())))
+        assert verdict is (row["verdict"] == "realizable"), row["file"]

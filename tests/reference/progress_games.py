@@ -40,14 +40,14 @@ def progress_game(seed, environments=1) -> PlainGame:
         peak = max(shapes.environment_tokens(net, marking) for marking in markings)
         if max(peak, 1) != environments or len(markings) < 5 or max(map(len, markings)) > 5:
             continue
-        plays = sorted({_safe_play(net, rng) for _ in range(10)} - {None})
+        plays = sorted({safe_play(net, rng) for _ in range(10)} - {None})
         for _ in range(4 * (len(plays) > 1)):
             game = _with_objective(net, objective, rng)
             if len({play_shows(game, stem, "no-progress", loop) for stem, loop in plays}) == 2:
                 return game
 
 
-def _safe_play(game, rng):
+def safe_play(game, rng):
     """A random maximal play as (stem, loop), or None if it meets something bad."""
     marking, fired, visited = tuple(sorted(game.initial)), [], {}
     while marking not in visited:
@@ -62,8 +62,10 @@ def _safe_play(game, rng):
 
 def _with_objective(game, objective, rng):
     places = [place for place in game.places if place != "bad"]
-    lone = [t for t, (pre, _) in game.transitions.items() if len(pre) == 1 and pre[0][0] == "e"]
-    fair = rng.sample(lone, min(len(lone), rng.choice([0, 0, 1, 2])))
+    inputs = [place for preset, _ in game.transitions.values() for place in preset]
+    forks = [(place,) for place in game.environment if inputs.count(place) > 1]
+    choices = [name for name, (preset, _) in game.transitions.items() if preset in forks]
+    fair = rng.sample(choices, min(len(choices), rng.choice([0, 0, 0, 1, 2, 2])))
     game = replace(game, objective=objective, fair=frozenset(fair))
     few = objective in ("E_REACHABILITY", "E_BUCHI")
     chosen = rng.sample(places, rng.randint(1, min(len(places), 2 if few else 5)))

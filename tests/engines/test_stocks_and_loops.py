@@ -6,7 +6,7 @@ import petrisynth
 from bridge import parse
 from differential import audit
 from petrisynth.engines import registry
-from petrisynth.engines.omniscience import refuted_by_counting
+from petrisynth.engines.omniscience import refuted_with_full_knowledge
 from petrisynth.engines.registry import run_engine
 from petrisynth.engines.stocks import from_small_scale
 from petrisynth.engines.task import Task
@@ -73,7 +73,7 @@ def test_what_counting_refutes_is_lost():
     refuted = 0
     for seed in range(150):
         plain = random_game(seed, 1 + seed % 2)
-        if result := refuted_by_counting(game := parse(plain.apt())):
+        if result := refuted_with_full_knowledge(game := parse(plain.apt())):
             audit(game, result)
             assert oracle.decide(plain) is not True, seed
             refuted += 1

@@ -7,6 +7,7 @@ from operator import and_, or_
 from typing import NamedTuple
 
 from petrisynth.model.game import Game
+from petrisynth.model.marks import Marked
 
 
 class Arrow(NamedTuple):
@@ -31,8 +32,28 @@ def fairness(game: Game, transition: int) -> tuple[int, int]:
     return sum(1 << t for t in asked), (transition in fair) << transition
 
 
+class Neglect:
+    """Numbers the instances that are due somewhere. Bit 0 is left to `stagnant`."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[tuple[int, Marked], int] = {}
+
+    def among(self, due: Iterable[tuple[int, Marked]]) -> Callable[[Marked], int]:
+        """From the tokens that move to the instances that this neglects.
+
+        Tokens with equal marks can take turns, so moving one of them neglects none.
+        """
+        needing, everything = defaultdict[tuple[int, int], int](int), 0
+        for instance in due:
+            bit = 2 << self._numbers.setdefault(instance, len(self._numbers))
+            everything |= bit
+            for token in instance[1]:
+                needing[token] |= bit
+        return lambda taken: everything & ~reduce(or_, map(needing.__getitem__, taken), 0)
+
+
 def stagnant(arrows: Iterable[Arrow], must_pay: bool) -> list[Arrow]:
-    """The arrows of which every lasting cycle loses. Bit 0 of `neglects` is free for this."""
+    """The arrows of which every lasting cycle loses."""
     if must_pay:
         return [arrow for arrow in arrows if not arrow.at_breakpoint]
     return [a if a.at_breakpoint else a._replace(neglects=a.neglects | 1) for a in arrows]
@@ -42,7 +63,7 @@ def lasting(arrows: Iterable[Arrow], fair: bool = True) -> Iterator[list[Arrow]]
     """The largest sets of arrows that a maximal, fair play can take again and again."""
     pending = components(arrows)
     for component in pending:
-        neglected, denied = _defects(component)
+        neglected, denied = defects(component)
         if neglected:
             continue
         if denied and fair:
@@ -51,7 +72,8 @@ def lasting(arrows: Iterable[Arrow], fair: bool = True) -> Iterator[list[Arrow]]
             yield component
 
 
-def _defects(arrows: list[Arrow]) -> tuple[int, int]:
+def defects(arrows: list[Arrow]) -> tuple[int, int]:
+    """What is neglected and what is denied, if just these arrows recur."""
     asked, granted = (reduce(or_, side) for side in zip(*(a[-2:] for a in arrows), strict=True))
     return reduce(and_, (arrow.neglects for arrow in arrows)), asked & ~granted
 
@@ -101,7 +123,7 @@ def lasso(arrows: list[Arrow], parts: list[list[Arrow]]) -> tuple[list[Arrow], l
 
     while neglected or denied or tour[-1].target != start:
         tour += _way(part, tour[-1].target if tour else start, helps)
-        neglected, denied = _defects(tour)
+        neglected, denied = defects(tour)
     return stem, tour
 
 

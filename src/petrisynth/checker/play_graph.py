@@ -6,11 +6,10 @@ while another part of the net goes round. Where it might, the node gets a furthe
 
 from collections import Counter
 from collections.abc import Container
-from functools import cache, partial, reduce
+from functools import cache, partial
 from math import inf
-from operator import or_
 
-from petrisynth.checker.cycles import Arrow, components, fairness
+from petrisynth.checker.cycles import Arrow, Neglect, components, fairness
 from petrisynth.checker.persistence import Persistence
 from petrisynth.model.marks import Marked, after, instances, tokens_on
 from petrisynth.model.monitor import LEDGER, Monitor
@@ -44,7 +43,7 @@ class PlayGraph:
         """For each node. Those that became enabled last come first, so one part runs at a time."""
         self._sets: list[list[list[Arrow]]] = []
         self._entering: list[list[int]] = []
-        self._instances: dict[tuple[int, Marked], int] = {}
+        self._neglect = Neglect()
         self._circling: set[int] = set()
         """Transitions that have kept others from their turn."""
         self._pending: list[int] = []
@@ -94,14 +93,7 @@ class PlayGraph:
     def _fire(self, node: int, transitions: list[int]) -> None:
         net, strategy, marked = self.net, self.strategy, self.markings[node]
         ways = {t: list(instances(marked, net.inputs[t])) for t in self._enabled[node]}
-        # Tokens with equal marks can take turns, so moving one of them neglects none.
-        needing, firable = Counter[tuple[int, int]](), 0
-        for t, choices in ways.items():
-            for taken in choices:
-                bit = 2 << self._instances.setdefault((t, taken), len(self._instances))
-                firable |= bit
-                for token in taken:
-                    needing[token] |= bit
+        neglected = self._neglect.among((t, taken) for t in ways for taken in ways[t])
         self._sets[node].append(arrows := [])
         for t in transitions:
             label, outputs = strategy.transition_labels[t], net.postsets[t]
@@ -110,7 +102,7 @@ class PlayGraph:
                 reached, paid = after(marked, taken, rule, outputs, strategy.place_labels)
                 target = self._node(reached, outputs, self._enabled[node])
                 self._entering[target].append(node)
-                neglects = firable & ~reduce(or_, map(needing.__getitem__, taken))
+                neglects = neglected(taken)
                 arrows.append(Arrow(node, target, t, paid, neglects, *self._fairness(label)))
         self.arrows += arrows
 

@@ -36,6 +36,9 @@ class Fitting:
         self.cramped = False
         """That may be for lack of room."""
         self._roomy = self.formula.variable()
+        self._timely = self.formula.variable()
+        self.hurried = False
+        """Or for lack of time."""
         self._orderly = [self.tables.orderly]
 
     def add(self, scenarios: Iterable[Scenario]) -> Search[bool]:
@@ -46,6 +49,7 @@ class Fitting:
                 before = self.formula.variables
                 play = Play(self.formula, self.stage, self.tables, scenario)
                 self.formula.add(-play.wins, -self._roomy, -play.overflows)
+                self.formula.add(-play.wins, -self._timely, -play.late)
                 self.plays[scenario], added = play, True
                 tokens = sum(1 + len(step.fills) for step in play.steps)
                 yield self.formula.variables - before + 8 * tokens
@@ -64,7 +68,8 @@ class Fitting:
             if not (yield from self.add(found)):
                 return None
             yield self.formula.variables // 20 + self.opponent.work - before
-        self.exhausted, self.cramped = True, self._roomy in self.formula.core()
+        core = self.formula.core()
+        self.exhausted, self.cramped, self.hurried = True, self._roomy in core, self._timely in core
         return None
 
     def _judged(self, draft: Draft) -> Strategy | list[Scenario] | None:
@@ -81,7 +86,7 @@ class Fitting:
 
     def _solve(self, rules: list[int]) -> Search[bool]:
         while True:
-            assumptions = [*rules, self._roomy, *self._orderly]
+            assumptions = [*rules, self._roomy, self._timely, *self._orderly]
             if (yield from patiently(self.formula, partial(self.formula.solve, assumptions))):
                 return True
             if self.tables.orderly not in self.formula.core():
@@ -101,7 +106,7 @@ class Fitting:
         while len(found) < _MOST_OBSTACLES and not (yield from self._solve([*fixed, *open_])):
             core = self.formula.core()
             needed = self.formula.shrink(
-                (x for x in reversed(open_) if x in core), [*fixed, self._roomy]
+                (x for x in reversed(open_) if x in core), [*fixed, self._roomy, self._timely]
             )
             if not needed:
                 return found

@@ -1,9 +1,11 @@
 """Finds the scenarios that beat a candidate: by trying likely ones, and then by the checker."""
 
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, count, islice
 
 from petrisynth.checker.judge import Failure, Judge
+from petrisynth.checker.liveness import Move
 from petrisynth.checker.prefix import Prefix
 from petrisynth.engines.causal_net import Token
 from petrisynth.engines.symbolic.rehearsal import Rehearsal
@@ -82,9 +84,7 @@ class Opponent:
         defeats: list[Scenario] = []
         draft = judge.prefix.strategy
         for failure in islice(failures, _FAILURES):
-            replay = _Replay(self.stage, judge.prefix, failure)
-            if replay.steps >= self.stage.horizon:
-                self.stage.horizon = replay.steps + 1 + replay.steps // 4
+            replay = self._replayed(judge.prefix, failure)
             halts = {replay.arrivals[t]: HALT for t in replay.tokens if not t.consumer}
             for orders in replay.taken, halts | replay.taken:
                 if self._rehearse(draft, scenario := frozenset(orders.items())).lessons(1):
@@ -96,15 +96,52 @@ class Opponent:
                     break
         return defeats
 
+    def _replayed(self, prefix: Prefix, failure: Failure) -> Rehearsal:
+        """Makes the horizon long enough to show the failure."""
+        stage, draft, lasso = self.stage, prefix.strategy, failure.lasso
+        if lasso is None:
+            events = map(prefix.events.__getitem__, failure.events)
+            script = [(e.label, e.preset, e.postset) for e in events]
+        else:
+            script = _script(draft, lasso.stem + lasso.loop)
+        replay = _Replay(stage, draft, script, len(script))
+        if lasso and lasso.loop:
+            stage.horizon = max(stage.horizon, 2 * replay.steps + 2)
+            script = _script(draft, lasso.stem + lasso.loop * stage.horizon)
+            return _Replay(stage, draft, script, stage.horizon + 1)
+        if replay.steps >= stage.horizon:
+            stage.horizon = replay.steps + 1 + replay.steps // 4
+        return replay
+
+
+_Script = list[tuple[int, tuple[int, ...], tuple[int, ...]]]
+"""Transitions, each with the numbers of the tokens that it takes and makes."""
+
+
+def _script(draft: Draft, moves: list[Move]) -> _Script:
+    """Like tokens take turns."""
+    numbers, waiting = count(), defaultdict[int, deque[int]](deque)
+
+    def made(places: Iterable[int]) -> tuple[int, ...]:
+        tokens = [(place, next(numbers)) for place in places]
+        for place, number in tokens:
+            waiting[place].append(number)
+        return tuple(number for _, number in tokens)
+
+    made(draft.initial)
+    return [
+        (t, tuple(waiting[p].popleft() for p in preset), made(draft.respond(t, preset) or ()))
+        for t, preset in moves
+    ]
+
 
 class _Replay(Rehearsal):
-    """Fires the events of a failure and no others, which tells their slots and arrivals."""
+    """Fires the events of a script and no others, which tells their slots and arrivals."""
 
-    def __init__(self, stage: Stage, prefix: Prefix, failure: Failure) -> None:
-        events = map(prefix.events.__getitem__, failure.events)
-        self._events = {(e.label, frozenset(e.preset)): e.postset for e in events}
+    def __init__(self, stage: Stage, draft: Draft, script: _Script, horizon: int) -> None:
+        self._events = {(t, frozenset(preset)): postset for t, preset, postset in script}
         self._conditions: dict[Token, int] = {}
-        super().__init__(stage, prefix.strategy, frozenset(), len(failure.events))
+        super().__init__(stage, draft, frozenset(), horizon)
 
     def _key(self, transition: int, tokens: Iterable[Token]) -> tuple[int, frozenset[int]]:
         if not self._conditions:

@@ -32,6 +32,9 @@ class Planner:
         self.agreement, self._timetable = Agreement(formula), Timetable(formula, stage)
         self._roomy = formula.variable()
         """The assumption that every token finds a slot."""
+        self._timely = formula.variable()
+        self.hurried = False
+        """The last search has failed for lack of time."""
         self._wishes: list[int] = []
 
     def add(self, scenarios: Iterable[Scenario]) -> None:
@@ -41,13 +44,14 @@ class Planner:
                 play = self.plays[scenario] = Play(formula, self.stage, self._timetable, scenario)
                 self.agreement.add(play)
                 formula.add(-self._roomy, -play.overflows)
+                formula.add(-self._timely, -play.late)
 
     def schedule(self) -> Search[Schedule | None]:
-        """None if the plays need more room. Raises LostError if they cannot all be won."""
+        """None if the plays need more room or time. Raises LostError if they cannot all be won."""
         formula, rules = self.formula, [play.wins for play in self.plays.values()]
         while True:
             regular = self._timetable.assumptions
-            wanted = [*rules, self._roomy, *regular, *self._wishes]
+            wanted = [*rules, self._roomy, self._timely, *regular, *self._wishes]
             patience = _CONFLICTS_FOR_WISHES if self._wishes else inf
             answer = yield from patiently(formula, partial(self._solve, wanted), patience)
             if answer:
@@ -61,8 +65,10 @@ class Planner:
             elif not (yield from patiently(formula, partial(self._solve, rules))):
                 raise LostError
             elif blamed := [literal for literal in regular if literal in core]:
-                self._timetable.give_up(formula.shrink(blamed, [*rules, self._roomy]) or blamed)
+                fixed = [*rules, self._roomy, self._timely]
+                self._timetable.give_up(formula.shrink(blamed, fixed) or blamed)
             else:
+                self.hurried = self._timely in core
                 return None
 
     def _solve(self, assumptions: list[int], conflicts: int) -> bool | None:

@@ -16,6 +16,7 @@ from itertools import product
 from math import prod
 from typing import Protocol
 
+from petrisynth.engines.symbolic.deadline import Deadline
 from petrisynth.engines.symbolic.scenario import (
     OPENING,
     Instance,
@@ -82,7 +83,7 @@ class Play:
         self.scenario, self.size = scenario, stage.size
         self.safe, self.deterministic, self.live = (formula.variable() for _ in range(3))
         self.wins = formula.variable()
-        """The assumption under which the three winning conditions bind."""
+        """The assumption under which the winning conditions bind."""
         for condition in (self.safe, self.deterministic, self.live):
             formula.add(-self.wins, condition)
         self.steps: list[Step] = []
@@ -94,6 +95,7 @@ class Play:
         self._arrivals = {p: [TRUE] + [FALSE] * (max(o) + 1) for p, o in self._orders.items()}
         """For a place with orders, entry k: at least k tokens have arrived."""
         self._overflows: list[int] = []
+        self._deadline = stage.game.monitor and Deadline(formula, stage.game, stage.horizon)
 
         fires, firable = {OPENING: TRUE}, dict[Instance, int]()
         while fires and len(self.steps) <= stage.horizon:
@@ -104,7 +106,17 @@ class Play:
             fires = self._scheduled(firable)
         self.overflows = formula.any_of(self._overflows)
         """A token found no slot. It is left out, as if it were delayed for ever."""
-        self._deadlock_avoidance(formula.any_of([self.overflows, *firable.values()]))
+        self._deadlock_avoidance(alive := formula.any_of([self.overflows, *firable.values()]))
+        self.late = FALSE
+        """The play misses its deadline, although no order holds it up."""
+        if self._deadline:
+            formula.add(-self.live, alive, self._deadline.fulfilled())
+            held_up = (
+                formula.all_of([x, *(-y for (_, s), y in fires.items() if set(s) & set(slots))])
+                for (_, slots), x in firable.items()
+                if any(self._tokens[slot].orders for slot in slots)
+            )
+            self.late = formula.all_of([alive, self._deadline.missed(), *(-x for x in held_up)])
 
     def _safety(self) -> None:
         filled, marked = ({place for place, _ in x} for x in (self.steps[-1].fills, self._tokens))
@@ -188,6 +200,8 @@ class Play:
                 del tokens[slot]
                 self._occupied[slot[0]].remove(slot)
         orders = self._seat(step)
+        if self._deadline:
+            self._deadline.step(fires, [slot for slot in takers if slot not in tokens], step.fills)
         for slot, sources in step.fills.items():
             self._arrive(step, slot, sources, memories, orders[slot])
         self.steps.append(step)

@@ -5,8 +5,10 @@ from itertools import count, islice
 
 from petrisynth.engines.accounts import Account, of_fault, of_standstill
 from petrisynth.engines.causal_net import CausalNet, Fault, Token
+from petrisynth.engines.symbolic.deadline import Deadline
 from petrisynth.engines.symbolic.scenario import (
     HALT,
+    OPENING,
     Arrival,
     Instance,
     Scenario,
@@ -14,6 +16,7 @@ from petrisynth.engines.symbolic.scenario import (
     amended,
 )
 from petrisynth.engines.symbolic.stage import Stage
+from petrisynth.logic.formula import TRUE, Constants
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import multiset
 
@@ -36,10 +39,12 @@ class Rehearsal(CausalNet):
         self._copies: dict[Token, int] = {}
         self._born: dict[Token, int] = {}
         self._visits = Counter[int]()
+        self._held_up = False
+        self._deadline = self.game.monitor and Deadline(Constants(), self.game, horizon)
         self._run(horizon)
 
     def _run(self, horizon: int) -> None:
-        new = self._seat(list(zip(self.initial, self.draft.initial, strict=True)))
+        new = self._seat({OPENING: list(zip(self.initial, self.draft.initial, strict=True))})
         held: list[Slot] = []
         while not self._fault and not self.overflows:
             held = [
@@ -52,9 +57,12 @@ class Rehearsal(CausalNet):
             fresh = set(new)
             due = [i for i in firable if not fresh.isdisjoint(i[1]) and self.permits(i)]
             if self._fault or not due or self.steps == horizon:
+                moving = {slot for _, slots in due for slot in slots}
+                self._held_up = any(moving.isdisjoint(slots) for _, slots in firable)
                 return
             self.steps += 1
-            new = self._seat([pair for instance in due for pair in self._try(instance, firable)])
+            made = ((instance, self._try(instance, firable)) for instance in due)
+            new = self._seat({instance: tokens for instance, tokens in made if tokens is not None})
 
     def permits(self, instance: Instance) -> bool:
         arrivals = (self.arrivals[self._seated[slot]] for slot in instance[1])
@@ -73,11 +81,11 @@ class Rehearsal(CausalNet):
                         self._fault = self._fault or self.race(token, claims[token], claim)
         return firable
 
-    def _try(self, instance: Instance, firable: list[Instance]) -> list[tuple[Token, int]]:
+    def _try(self, instance: Instance, firable: list[Instance]) -> list[tuple[Token, int]] | None:
         """Fire it unless an earlier instance was quicker. Returns its tokens with their copies."""
         transition, slots = instance
         if not all(slot in self._seated for slot in slots):
-            return []
+            return None
         preset = [self._seated.pop(slot) for slot in slots]
         for slot, token in zip(slots, preset, strict=True):
             self._occupied[token.place].remove(slot)
@@ -94,9 +102,9 @@ class Rehearsal(CausalNet):
         self.passed_over += ((arrival, other) for other in others)
         self.taken[arrival] = taken
 
-    def _seat(self, tokens: list[tuple[Token, int]]) -> list[Slot]:
-        game, slots = self.game, []
-        for token, copy in tokens:
+    def _seat(self, made: dict[Instance, list[tuple[Token, int]]]) -> list[Slot]:
+        game, fills = self.game, dict[Slot, dict[tuple[Instance, int], int]]()
+        for instance, token, copy in [(i, *pair) for i, pairs in made.items() for pair in pairs]:
             place = token.place
             self._copies[token], self._born[token] = copy, self.steps
             self.arrivals[token] = place, self._visits[place]
@@ -106,17 +114,18 @@ class Rehearsal(CausalNet):
             if place in game.bad_places:
                 self._fault = self.on_bad_place(token)
             if self.stage.room[place]:
-                slots.append(
-                    slot := next(s for n in count() if (s := (place, n)) not in self._seated)
-                )
+                slot = next(s for n in count() if (s := (place, n)) not in self._seated)
+                fills[slot] = {(instance, 0): TRUE}
                 self._seated[slot] = token
                 self._occupied[place].add(slot)
                 self.overflows |= slot[1] >= self.stage.room[place]
-        return slots
+        if self._deadline:
+            self._deadline.step(dict.fromkeys(made, TRUE), [], fills)
+        return list(fills)
 
     def lessons(self, most: int) -> list[Scenario]:
         """Scenarios in which what goes wrong in this play, in any order of it, shows at a step."""
-        if self._fault or self.overflows or (not self._alive and self._is_stuck()):
+        if self._fault or self.overflows or self._is_stuck() or self._lacks_progress():
             return [self.scenario]
         found: dict[Scenario, None] = {}
         for fault in islice(self.faults(), 20 * most):
@@ -132,7 +141,13 @@ class Rehearsal(CausalNet):
         return 1 + max(self._born[token] for token in consumed.consumer.preset)
 
     def _is_stuck(self) -> bool:
-        return bool(self.game.net.enabled(Counter(place for place, _ in self._seated)))
+        marking = Counter(place for place, _ in self._seated)
+        return not self._alive and bool(self.game.net.enabled(marking))
+
+    def _lacks_progress(self) -> bool:
+        if not self._deadline or self._held_up:
+            return False
+        return (self._deadline.missed() if self._alive else -self._deadline.fulfilled()) == TRUE
 
     def account(self) -> Account | None:
         if fault := next(self.faults(), self._fault):

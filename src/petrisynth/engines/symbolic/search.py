@@ -97,7 +97,7 @@ class _Engine:
             self.unknown = Result(Verdict.UNKNOWN, reason=reason)
             self.task.progress.interim(self.unknown)
             if schedule is None:
-                stage.widen()
+                stage.stretch() if self.planner.hurried else stage.widen()
             elif strategy := (yield from self._once(self._fit(schedule, steadfast=False))):
                 return strategy
             if len(self.obstacles) == len(self.planner.plays) and self.planner.size == stage.size:
@@ -127,6 +127,8 @@ class _Engine:
                 return None
             if fitting.cramped and self.stage.widen():
                 continue
+            if fitting.hurried and values > 1:
+                self.stage.stretch()
             # Few protocols need much memory, so the other searches get their turn first.
             yield HEAD_START * (values > 1)
             values += 1

@@ -34,10 +34,10 @@ class Stage:
         self.concurrency = Concurrency(game.net, game.fatal_transitions)
         self.moves = [
             [t for t in consumers if t not in game.fatal_transitions or not game.system_tokens[t]]
-            for consumers in game.net.consumers
+            for consumers in map(self._in_order, game.net.consumers)
         ]
         """For each place, the transitions that no system token is certain to refuse."""
-        self.horizon, self._widenings = 1, 0
+        self.horizon, self._widenings, self._stretchings = 1, 0, 0
         self.room = [
             int(bool(ts) or p in game.watched_places) for p, ts in enumerate(game.net.consumers)
         ]
@@ -47,6 +47,13 @@ class Stage:
             self._widenings = _MOST_WIDENINGS
         self._classes = self._classify()
         self._rivals: dict[int, dict[tuple[int, int], None]] = {}
+
+    def _in_order(self, transitions: Iterable[int]) -> list[int]:
+        """The fair ones come first, so that a token without an order is mostly fair."""
+        fair = self.game.objective.fair
+        return (
+            sorted(transitions, key=lambda t: (t not in fair, t)) if fair else sorted(transitions)
+        )
 
     def _classify(self) -> dict[int, int]:
         """Transitions are alike if they end alike, or move the system alike with one partner."""
@@ -87,6 +94,12 @@ class Stage:
             self.room[place] += (1 + self.room[place] // 2) * bool(self.room[place])
         return True
 
+    def stretch(self) -> None:
+        """Allow more time for progress, unless that has been tried often."""
+        if self._stretchings < _MOST_WIDENINGS:
+            self._stretchings += 1
+            self.horizon += self.horizon // 2
+
     def outputs(self, transition: int) -> Multiset:
         return self.net.initial if transition == OPENING[0] else self.net.postsets[transition]
 
@@ -95,7 +108,7 @@ class Stage:
     ) -> Iterator[Instance]:
         """Among the occupied slots, in sorted order, those that empty a stirred one."""
         wanted = set(stirred)
-        for t in sorted({t for place, _ in wanted for t in self.moves[place]}):
+        for t in self._in_order({t for place, _ in wanted for t in self.moves[place]}):
             arcs = self.net.inputs[t]
             count = prod(comb(len(occupied.get(place, ())), n) for place, n in arcs)
             if count > _MOST_INSTANCES:

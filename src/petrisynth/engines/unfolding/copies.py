@@ -7,6 +7,7 @@ transition's copy has one postset: these are the strategy's choice and its memor
 from collections.abc import Collection
 from itertools import accumulate, combinations, islice, product
 from math import prod
+from typing import NamedTuple
 
 from petrisynth.engines.commitments import choose_commitment
 from petrisynth.engines.unfolding.branching import Event, Unfolding
@@ -18,6 +19,13 @@ _EAGER_COMBINATIONS = 8
 
 _Key = tuple[int, Multiset]
 """A transition of the game and a preset of copies."""
+
+
+class Circle(NamedTuple):
+    """A loop that loses if nothing escapes it, and each pair of conditions shares a copy."""
+
+    escapes: list[int]
+    pairs: list[tuple[int, int]]
 
 
 class Colouring:
@@ -40,10 +48,10 @@ class Colouring:
         """For each condition, the literal that it takes none of the copies."""
         self._updates: dict[_Key, list[dict[int, int]]] = {}
         self._apart: set[tuple[int, int]] = set()
-        self._events = self._crowds = 0
+        self._events = self._crowds = self._circles = 0
 
-    def catch_up(self, crowds: Collection[tuple[int, ...]]) -> None:
-        """Cover what the unfolding has gained, and keep the members of each crowd apart."""
+    def catch_up(self, crowds: Collection[tuple[int, ...]], circles: list[Circle]) -> None:
+        """Cover what the unfolding has gained, keep crowds apart, and break the circles."""
         formula, conditions = self.formula, self.unfolding.conditions
         for condition in conditions[len(self.colours) :]:
             colours, further = self._choose_copy(condition.place)
@@ -60,7 +68,15 @@ class Colouring:
                     self._update_memory(event, preset)
         for crowd in islice(crowds, self._crowds, None):
             self._keep_apart(crowd)
+        for escapes, pairs in circles[self._circles :]:
+            formula.add(-self.active, *escapes, *(-self._alike(*pair) for pair in pairs))
         self._events, self._crowds = len(self.unfolding.events), len(crowds)
+        self._circles = len(circles)
+
+    def _alike(self, a: int, b: int) -> int:
+        return self.formula.implied(
+            [x, self.colours[b][copy]] for copy, x in self.colours[a].items()
+        )
 
     def _keep_apart(self, crowd: tuple[int, ...]) -> None:
         formula, conditions = self.formula, self.unfolding.conditions

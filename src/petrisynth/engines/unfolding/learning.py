@@ -1,16 +1,20 @@
 """Turns the failures of candidate strategies into clauses that hold for every winning one."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, islice, product
 
 from petrisynth.checker.judge import Failure, Judge
+from petrisynth.checker.liveness import Lasso, Move
 from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
 from petrisynth.engines.task import Task
 from petrisynth.engines.unfolding.branching import Unfolding
 from petrisynth.engines.unfolding.continuation import Continuation
+from petrisynth.engines.unfolding.copies import Circle
 from petrisynth.errors import InternalError
 from petrisynth.model.draft import Draft
+from petrisynth.model.net import Multiset
 from petrisynth.model.result import Violation
 from petrisynth.model.strategy import Strategy
 from petrisynth.strategies.shrinking import certify, shrunk
@@ -30,6 +34,8 @@ class Lesson:
     """Concurrent conditions that lose together, unless the lesson is a continuation."""
     rivals: tuple[int, ...] = ()
     continuation: Continuation | None = None
+    lasso: tuple[list[int], list[int]] | None = None
+    """The events of a play without progress, before its loop and in it."""
 
 
 class Learner:
@@ -41,6 +47,7 @@ class Learner:
         """The assumption that all lessons bind."""
         self.crowds: dict[tuple[int, ...], None] = {}
         """Concurrent conditions on one place, some of which a candidate put on one copy."""
+        self.circles: list[Circle] = []
         self.work = 0
         """Grows with the effort spent on candidates, and does not depend on the clock."""
         self.unbounded: str | None = None
@@ -89,6 +96,9 @@ class Learner:
 
     def _learn(self, prefix: Prefix, failure: Failure, translation: dict[int, int]) -> None:
         unfolding, formula = self.unfolding, self.formula
+        if failure.lasso:
+            self._learn_lasso(prefix.strategy, failure.lasso)
+            return
         run = self.absorb(prefix, failure.events, translation)
         conditions = tuple(translation[condition] for condition in failure.conditions)
         if failure.violation is None:
@@ -97,7 +107,9 @@ class Learner:
             self.crowds[tuple(crowd)] = None
             return
         if failure.violation == Violation.DEADLOCK:
-            self._extend(unfolding.cut(run))
+            # The next candidate is going to try these ways out.
+            for way_out in self._instances(unfolding.cut(run), _INSTANCES_PER_TRANSITION):
+                unfolding.event(*way_out)
             continuation, guard = Continuation(unfolding, run), self._new_guard()
             formula.add(-guard, continuation.moving)
             formula.add(-guard, continuation.sparing)
@@ -119,22 +131,51 @@ class Learner:
                 Lesson(guard, failure.violation, failure.detail, conditions, rivals)
             )
 
+    def _learn_lasso(self, draft: Draft, lasso: Lasso) -> None:
+        """The play does not occur, is not maximal, or has players who remember a round of it.
+
+        The environment alone can repeat a loop whatever they remember, so that is a lesson.
+        """
+        unfolding, game = self.unfolding, self.task.game
+        cut = dict(zip(draft.initial, unfolding.initial, strict=True))
+
+        def fire(move: Move) -> int:
+            number = unfolding.event(move.label, [cut.pop(place) for place in move.preset])
+            places = draft.respond(*move) or ()
+            cut.update(zip(places, unfolding.events[number].postset, strict=True))
+            return number
+
+        stem, before = list(map(fire, lasso.stem)), dict(cut)
+        loop = list(map(fire, lasso.loop))
+        resting = [condition for place, condition in cut.items() if before[place] == condition]
+        escapes = [-unfolding.events[number].occurs for number in stem + loop]
+        escapes += (
+            self.formula.all_of(unfolding.firable(*instance))
+            for instance in self._instances(resting, None)
+        )
+        if any(game.system_tokens[move.label] for move in lasso.loop):
+            pairs = [(before[place], c) for place, c in cut.items() if before[place] != c]
+            self.circles.append(Circle(escapes, pairs))
+        else:
+            self.formula.add(-(guard := self._new_guard()), *escapes)
+            self.lessons.append(Lesson(guard, Violation.NO_PROGRESS, "", (), lasso=(stem, loop)))
+
     def _new_guard(self) -> int:
         guard = self.formula.variable()
         self.formula.add(-self.learnt, guard)
         return guard
 
-    def _extend(self, cut: list[int]) -> None:
-        """Add the ways out of a deadlock, which the next candidate is going to try."""
+    def _instances(self, cut: list[int], most: int | None) -> Iterator[tuple[int, Multiset]]:
+        """The harmless instances on concurrent conditions: so many of each transition."""
         game, conditions = self.task.game, self.unfolding.conditions
         for transition in game.net.enabled(Counter(conditions[c].place for c in cut)):
             if transition not in game.fatal_transitions:
                 choices = (
                     islice(
                         combinations([c for c in cut if conditions[c].place == place], count),
-                        _INSTANCES_PER_TRANSITION,
+                        most,
                     )
                     for place, count in game.net.inputs[transition]
                 )
-                for choice in islice(product(*choices), _INSTANCES_PER_TRANSITION):
-                    self.unfolding.event(transition, sum(choice, ()))
+                for choice in islice(product(*choices), most):
+                    yield transition, sum(choice, ())

@@ -85,7 +85,7 @@ class _Search:
 
     def _solve(self, most: int, conflicts: int) -> bool | None:
         colouring, conditions = self.colouring, self.learner.unfolding.conditions
-        colouring.catch_up(self.learner.crowds)
+        colouring.catch_up(self.learner.crowds, self.learner.circles)
         uncounted = zip(conditions[self.counted :], colouring.further[self.counted :], strict=True)
         for condition, further in uncounted:
             self.formula.add(-condition.occurs, -further, self.beyond[condition.place])

@@ -1,6 +1,6 @@
 """The plays of the unfolding engine: lessons that no strategy can all heed."""
 
-from petrisynth.engines.accounts import Account, of_fault, of_standstill
+from petrisynth.engines.accounts import Account, of_fault, of_lasso, of_standstill
 from petrisynth.engines.causal_net import CausalNet, Fault
 from petrisynth.engines.story import MOST_PLAYS, explained
 from petrisynth.engines.unfolding.branching import Unfolding
@@ -30,12 +30,14 @@ def _account(unfolding: Unfolding, lesson: Lesson, model: Model) -> Account | No
     continuation, net = lesson.continuation, CausalNet(unfolding.game)
     tokens = dict(zip(unfolding.initial, net.initial, strict=True))
     run = model.select(continuation.happens) if continuation else unfolding.past(lesson.conditions)
-    for event in map(unfolding.events.__getitem__, run):
+    for event in map(unfolding.events.__getitem__, lesson.lasso[0] if lesson.lasso else run):
         outputs = net.fire(event.transition, [tokens[c] for c in event.preset])
         tokens.update(zip(event.postset, outputs, strict=True))
     for condition, token in tokens.items():
         if token.place not in net.game.environment:
             token.commitment = frozenset(model.select(unfolding.conditions[condition].allows))
+    if lesson.lasso:
+        return of_lasso(net, *([unfolding.events[e].transition for e in x] for x in lesson.lasso))
     if continuation:
         return None if continuation.alive in model else of_standstill(net)
     guilty = dict.fromkeys(map(tokens.__getitem__, lesson.conditions), tuple[int, ...]())

@@ -8,6 +8,7 @@ far offers, so that running out of them proves the game lost.
 from collections import Counter
 from collections.abc import Sequence
 
+from petrisynth.engines.omniscience import refuted_with_full_knowledge
 from petrisynth.engines.task import Task
 from petrisynth.engines.unfolding.copies import Colouring
 from petrisynth.engines.unfolding.learning import Learner
@@ -26,7 +27,11 @@ _LEAST_REFUTATION_WORK = 5_000
 
 
 def solve(task: Task) -> Result:
-    return _Search(task).run()
+    # No finite part of the unfolding shows that a loop of the system can never be left.
+    refuted = (
+        task.game.monitor and not task.game.terminates and refuted_with_full_knowledge(task.game)
+    )
+    return refuted or _Search(task).run()
 
 
 class _Search:
@@ -73,7 +78,7 @@ class _Search:
 
     def _try_coloured(self) -> Result | None:
         learner, colouring = self.learner, self.colouring
-        colouring.catch_up(learner.crowds)
+        colouring.catch_up(learner.crowds, learner.circles)
         answer = self._solve_frugally([learner.learnt, colouring.active])
         if answer is None:
             learner.work += self.conflicts

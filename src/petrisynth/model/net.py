@@ -99,20 +99,21 @@ class Net:
         return reached
 
     def self_feeding(self, transitions: Iterable[int]) -> frozenset[int]:
-        """The largest subset in which each input place of a member is an output of a member.
+        """The largest subset in which a place that a member drains is one that a member fills.
 
         The transitions that a run fires infinitely often form such a set.
         """
         members = set(transitions)
-        feeders = Counter(place for t in members for place, _ in self.outputs[t])
+        gains = {t: Counter(self.postsets[t]) - Counter(self.presets[t]) for t in members}
+        feeders = Counter(place for gained in gains.values() for place in gained)
         starved = [place for place in range(len(self.places)) if not feeders[place]]
         for place in starved:
-            for transition in members.intersection(self.consumers[place]):
-                members.remove(transition)
-                for output, _ in self.outputs[transition]:
-                    feeders[output] -= 1
-                    if not feeders[output]:
-                        starved.append(output)
+            for t in members.intersection(self.consumers[place]):
+                if self.presets[t].count(place) > self.postsets[t].count(place):
+                    members.remove(t)
+                    for output in gains[t]:
+                        feeders[output] -= 1
+                        starved += [output] * (not feeders[output])
         return frozenset(members)
 
     def closure(self, marked: Iterable[int], ignored: frozenset[int] = frozenset()) -> list[int]:

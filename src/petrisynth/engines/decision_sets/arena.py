@@ -135,10 +135,10 @@ class Arena:
         # Wishes only steer the choice. In an endless game a hasty firing is costly to refute.
         wishes = [
             [] if self.board.game.terminates else segment.unhurried,
+            [-segment.late],
             [] if LOOPING in state else [-segment.continues],
             self._unpromising,
             segment.purposeful,
-            [-segment.late],
             [-segment.overflows],
         ]
         if self.formula.solve_wishing([*rules, *literals], wishes):

@@ -124,6 +124,12 @@ class ExactSearch:
         return True
 
     def _choose_within(self, position: Position, budget: int | None) -> bool:
+        if (
+            budget is not None
+            and position.reached_by
+            and self.losses.covering(position.start, budget)
+        ):
+            return False
         while turn := self.losses.find_turn(position.start, budget):
             sequence, run = partial(_sequence, position, turn), turn[-1][1]
             states = successors(self.board, self.threats, run, sequence)

@@ -1,19 +1,36 @@
 """Widens one lost decision set into a cube of reachable decision sets that are all lost."""
 
-from collections import defaultdict
-
 from petrisynth.engines.decision_sets.arena import Arena
 from petrisynth.engines.decision_sets.cubes import Cube
 from petrisynth.engines.decision_sets.decision_set import (
+    ALLOWS,
     CONTINUE,
+    FRESH,
     OCCUPIED,
+    OWES,
+    WATCHED,
+    DecisionSet,
+    allows,
+    concerns_token,
+    fresh,
     occupied,
     occupied_slots,
 )
-from petrisynth.logic.formula import FALSE, SHRINK_CONFLICTS, TRUE
+from petrisynth.engines.decision_sets.traps import Trap
+from petrisynth.logic.formula import FALSE, TRUE
 from petrisynth.model.concurrency import Concurrency
 
-_INDUCTION_ROUNDS = 3
+_DROPPING_ORDER = (
+    (ALLOWS, True),
+    (FRESH, True),
+    (OCCUPIED, False),
+    (ALLOWS, False),
+    (FRESH, False),
+    (OWES, True),
+    (OCCUPIED, True),
+    (WATCHED, True),
+)
+"""Kinds of feature, each with whether it is present. All others go first."""
 
 
 class Generaliser:
@@ -21,13 +38,8 @@ class Generaliser:
         self.arena, self.formula = arena, arena.formula
         board = arena.board
         moves = (t for t in arena.segment.firable if t not in board.game.fatal_transitions)
-        self._edges = [CONTINUE, *filter(None, map(board.first_instance, moves))]
-        segment = arena.segment
-        self._futile = (
-            self.formula.either(segment.mid_turn, segment.late) if board.watches else TRUE
-        )
-        self.hypotheses: defaultdict[Cube, list[int]] = defaultdict(list)
-        """Literals that forbid the moves back into a cube, for when it is recorded."""
+        self.edges = [CONTINUE, *filter(None, map(board.first_instance, moves))]
+        self._traps: dict[int, Trap] = {}
         self._exclude_unreachable_starts()
 
     def _exclude_unreachable_starts(self) -> None:
@@ -40,71 +52,50 @@ class Generaliser:
             for b in slots[:index]:
                 if not beside >> board.place(b) & 1:
                     self.formula.add(-start[occupied(a)], -start[occupied(b)])
+        for t in range(len(board.net.presets)) if board.watches else ():
+            # Tokens commit at an mcut, where no transition of the system is firable.
+            if t not in board.game.environment_transitions and (firing := board.first_instance(t)):
+                self.formula.add(*(-start.get(allows(s, t), FALSE) for s in firing.takes))
 
-    def cube(self, core: list[int], rules: list[int], limit: int) -> tuple[Cube, bool]:
-        """`core` describes states without a move under `rules` and the `limit` of a budget.
-
-        Also says whether the cube depends on that limit.
-        """
-        arena, formula, features = self.arena, self.formula, self.arena.features
+    def cube(self, core: list[int], rules: list[int]) -> Cube:
+        """`core` describes states without a move under `rules`."""
+        arena, features = self.arena, self.arena.features
+        if arena.board.watches:
+            return arena.cube(
+                self._any_trap().widest(self._weakest_last(core), rules, growing=True)
+            )
         # Commitments are the first to go, then empty slots, then tokens.
         core = sorted(core, key=lambda x: (features[abs(x)][0] == OCCUPIED, x > 0, -abs(x)))
-        if not (arena.board.game.terminates or arena.board.watches):
-            return arena.cube(formula.shrink(core, rules)), False
-        kept = {literal: formula.variable() for literal in core}
-        hypothesis = self._forbid_return(kept)
-        rules = [*rules, hypothesis]
-        limited = limit != TRUE and formula.solve([*rules, *core], SHRINK_CONFLICTS) is not False
-        core = self._shrink_by_induction(core, [*rules, *[limit] * limited], kept)
-        for literal, selector in kept.items():
-            formula.add(selector if literal in core else -selector)
-        self.hypotheses[cube := arena.cube(core)].append(hypothesis)
-        return cube, limited
+        if not arena.board.game.terminates:
+            return arena.cube(self.formula.shrink(core, rules))
+        trap = Trap(arena, self.edges, TRUE, core)
+        trap.settle(core := trap.widest(core, rules, growing=False))
+        return arena.cube(core)
 
-    def _shrink_by_induction(
-        self, core: list[int], rules: list[int], kept: dict[int, int]
-    ) -> list[int]:
-        """Shrink `core`, taking for granted that moves back into the cube itself lose.
+    def trap(self, state: DecisionSet, rules: list[int]) -> Cube | None:
+        """A cube around the state that no move leaves under `rules`, if one is found."""
+        literals = self._any_trap().closed(self.arena.describe(state), rules, set())
+        return None if literals is None else self.cube(literals, rules)
 
-        Sound for moves that the system must not make for ever: any, where every play ends, and
-        otherwise those within a turn or late. It finds traps, such as a token that can never
-        leave, without following every play on.
-        """
-        formula = self.formula
-        for _ in range(_INDUCTION_ROUNDS):
-            size = len(core)
-            for candidate in core.copy():
-                trial = [literal for literal in core if literal != candidate]
-                if len(trial) == len(core):
-                    continue
-                dropped = [-kept[literal] for literal in kept.keys() - trial]
-                assumptions = [*rules, *dropped, *reversed(trial)]
-                if formula.solve(assumptions, SHRINK_CONFLICTS) is False:
-                    # A wider cube forbids more, so whatever the proof did not use can go too.
-                    used = formula.core()
-                    core = [literal for literal in trial if literal in used]
-            if len(core) == size:
-                break
-        return core
+    def _any_trap(self) -> Trap:
+        arena, segment = self.arena, self.arena.segment
+        if (known := len(arena.threats)) not in self._traps:
+            futile = self.formula.either(segment.mid_turn, segment.late)
+            literals = [sign * literal for literal in arena.features for sign in (1, -1)]
+            self._traps = {known: Trap(arena, self.edges, futile, literals)}
+        return self._traps[known]
 
-    def _forbid_return(self, kept: dict[int, int]) -> int:
-        """A literal that says: every edge taken leads out of the cube of the kept literals."""
-        arena, formula = self.arena, self.formula
-        hypothesis = formula.variable()
-        escapes: dict[tuple[int, int], int] = {}
-
-        def escape(literal: int, afterwards: int) -> int:
-            if afterwards in (TRUE, FALSE):
-                return FALSE if afterwards == TRUE else kept[literal]
-            if (literal, afterwards) not in escapes:
-                way = escapes[literal, afterwards] = formula.variable()
-                formula.add(-way, kept[literal])
-                formula.add(-way, -afterwards)
-            return escapes[literal, afterwards]
-
-        signed = [(x, arena.features[abs(x)], 1 if x > 0 else -1) for x in kept]
-        for edge in self._edges:
-            after = arena.successor(edge)
-            ways = [escape(x, sign * after.get(feature, FALSE)) for x, feature, sign in signed]
-            formula.add(-hypothesis, -self._futile, *arena.unless_taken(edge), *ways)
-        return hypothesis
+    def _weakest_last(self, core: list[int]) -> list[int]:
+        """With the literals that they imply. A trap is best told by who is stuck and cannot act."""
+        features, start = self.arena.features, self.arena.segment.start
+        literals = set(core)
+        for literal in core:
+            kind, slot, _ = feature = features[abs(literal)]
+            if literal > 0 and concerns_token(feature):
+                literals.add(start[occupied(slot)])
+            elif kind == OCCUPIED and fresh(slot) in start:
+                literals.add(-start[fresh(slot)])
+        ranks = {key: rank for rank, key in enumerate(_DROPPING_ORDER)}
+        return sorted(
+            literals, key=lambda x: (ranks.get((features[abs(x)][0], x > 0), -1), -abs(x))
+        )

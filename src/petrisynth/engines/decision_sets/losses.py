@@ -62,19 +62,18 @@ class Losses:
         A cube found while the way back is barred is provisional. It becomes final if the whole
         search fails: then no move leads out of the cubes.
         """
-        arena, formula, limit = self.arena, self.arena.formula, self.budgets.limit(budget)
+        arena, formula = self.arena, self.arena.formula
         turn: Turn = []
         provisional: list[Cube] = []
         state, barred = start, TRUE
         while True:
-            rules = [arena.knowledge, barred]
-            answer = arena.move(state, rules if budget is None else [*rules, limit])
+            rules = [*self._rules(budget), barred]
+            answer = arena.move(state, rules)
             if not isinstance(answer, Run):
-                cube, limited = self._generaliser.cube(answer, rules, limit)
                 if barred == TRUE:
-                    self._record(cube, budget if limited else None)
+                    cube = self._lost(state, answer, budget)
                 else:
-                    provisional.append(cube)
+                    provisional.append(cube := self._generaliser.cube(answer, rules))
                 if not turn:
                     break
                 if barred == TRUE:
@@ -89,6 +88,8 @@ class Losses:
             elif known := self.covering(answer.rest, budget):
                 self.forbid(known, CONTINUE)
             elif answer.rest == state or any(answer.rest == earlier for earlier, _ in turn):
+                if budget is not None and self._trapped(answer.rest, None, budget):
+                    continue
                 barred = formula.variable() if barred == TRUE else barred
                 arena.forbid(arena.cube(arena.describe(answer.rest)), CONTINUE, barred)
             else:
@@ -98,9 +99,26 @@ class Losses:
             formula.add(barred if budget is None else -barred)
         for cube in provisional:
             self._record(cube, budget)
-            if budget is not None:
-                self.forbid(cube, CONTINUE)
         return None
+
+    def _lost(self, state: DecisionSet, core: list[int], budget: int | None) -> Cube:
+        if budget is not None and (
+            cube := self.covering(state, budget) or self._trapped(state, None)
+        ):
+            return cube
+        self._record(cube := self._generaliser.cube(core, self._rules(budget)), budget)
+        return cube
+
+    def _trapped(self, state: DecisionSet, *budgets: int | None) -> Cube | None:
+        """Spares the search every way in which independent players can keep busy."""
+        for budget in budgets:
+            if cube := self._generaliser.trap(state, self._rules(budget)):
+                self._record(cube, budget)
+                return cube
+        return None
+
+    def _rules(self, budget: int | None) -> list[int]:
+        return [self.arena.knowledge, self.budgets.limit(budget)]
 
     def _record(self, cube: Cube, level: int | None) -> None:
         formula, avoided = self.arena.formula, self.budgets.avoided
@@ -109,8 +127,9 @@ class Losses:
             formula.add(avoided.get(cube, TRUE))
         elif cube not in self.cubes:
             self.budgets.record(cube, level)
-        for hypothesis in self._generaliser.hypotheses.pop(cube, ()):
-            formula.add(-avoided.get(cube, TRUE), hypothesis)
+        # A trap rests on these clauses, and raising its level needs them.
+        for edge in self._generaliser.edges if self.arena.board.watches else ():
+            self.forbid(cube, edge)
 
     def _record_for_good(self, cube: Cube) -> None:
         """Its mirror images are lost too, since a symmetry maps plays to plays."""

@@ -18,8 +18,14 @@ def progress_game(seed, environments=1) -> PlainGame:
     rng = Random(f"progress {seed} {environments}")
     # Only duties combine with bad markings, so they get two shares.
     objective = rng.choice(["DUTIES", *OBJECTIVES])
-    shape = rng.choices(*zip(*_SHAPES.items(), strict=True))[0]
+    assumes = rng.random() < 0.25  # that fairness excuses some play
+    shape = rng.choice([_channel, _channel, _retry] if assumes else _SHAPES)
+    attempts = 0
     while True:
+        # Some shapes hardly ever suit the objective, so the wishes do not last.
+        attempts += 1
+        if not (picky := attempts <= 15):
+            shape = rng.choice(_SHAPES)
         draft = shapes.Draft(rng)
         shape(draft, rng)
         for chance, mutate in shapes.MUTATIONS:
@@ -43,8 +49,16 @@ def progress_game(seed, environments=1) -> PlainGame:
         plays = sorted({safe_play(net, rng) for _ in range(10)} - {None})
         for _ in range(4 * (len(plays) > 1)):
             game = _with_objective(net, objective, rng)
-            if len({play_shows(game, stem, "no-progress", loop) for stem, loop in plays}) == 2:
+            lost = _lost(game, plays)
+            excused = len(_lost(replace(game, fair=frozenset()), plays)) - len(lost)
+            # Most objectives about every chain are hopeless, so more of their plays must be won.
+            most = len(plays) // 2 if picky and objective.startswith("A_") else len(plays) - 1
+            if (excused if picky and assumes else lost) and len(lost) + excused <= most:
                 return game
+
+
+def _lost(game, plays):
+    return [stem for stem, loop in plays if play_shows(game, stem, "no-progress", loop)]
 
 
 def safe_play(game, rng):
@@ -93,6 +107,13 @@ def _channel(draft, rng):
     draft.add(*rng.sample(extras, rng.randint(0, 3)))
 
 
+def _retry(draft, rng):
+    """The environment may dither before it hands over a job."""
+    draft.initial += ["e0", "s0"]
+    draft.add(rng.choice(["e0 > e0", "e0 > e2"]), "e2 > e0", "e0 > e1", "e1 s0 > e3 s1")
+    draft.add("s1 > a", "s1 > b", f"e3 a > {rng.choice(['e0 s0', 'e4 a'])}", "e3 b > e0 s0")
+
+
 def _server(draft, rng):
     """One server has to take turns between clients."""
     draft.initial += ["free", "a0", rng.choice(["b0", "a0", "e0"])]
@@ -120,14 +141,7 @@ def _cells(draft, rng):
     draft.add(*rng.sample(extras, rng.randint(2, 4)))
 
 
-_SHAPES = {
-    shapes.guess: 4,
-    shapes.race: 2,
-    shapes.pipeline: 1,
-    shapes.machines: 3,
-    shapes.soup: 3,
-    _channel: 3,
-    _server: 2,
-    _lights: 2,
-    _cells: 2,
-}
+_SHAPES = [
+    *[shapes.guess, shapes.race, shapes.machines, shapes.soup, _server, _lights, _cells] * 2,
+    *[shapes.guess, shapes.pipeline, _channel],
+]

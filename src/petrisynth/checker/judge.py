@@ -54,6 +54,8 @@ class Judge:
         self.game, self._safe_only = strategy.game, safe_only
         draft = Draft.of(strategy) if isinstance(strategy, Strategy) else strategy
         self.prefix = Prefix(draft, patient)
+        self.markings = 0
+        """How many were visited to judge progress."""
         self._deterministic = True
         self._claims: defaultdict[int, dict[int, list[int]]] = defaultdict(dict)
         """For a system condition, its events, filed under the condition that completed them."""
@@ -147,7 +149,8 @@ class Judge:
     def _progress(self) -> Iterator[Failure]:
         prefix = self.prefix
         net = self._net or prefix.reachable_net(keep_order=True)
-        if lasso := losing_lasso(net, prefix.safe):
+        lasso, self.markings = losing_lasso(net, prefix.safe)
+        if lasso:
             lasso = lasso if self._net else lasso.on(prefix.used_places)
             yield Failure(Violation.NO_PROGRESS, [], "a play lacks progress", lasso=lasso)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from petrisynth.checker.cycles import Arrow, lasso, lasting, stagnant
+from petrisynth.checker.persistence import Persistence
 from petrisynth.checker.play_graph import PlayGraph
 from petrisynth.model.net import Multiset
 from petrisynth.model.strategy import Strategy
@@ -35,18 +36,32 @@ class Lasso:
         return Lasso(stem, loop)
 
 
-def losing_lasso(strategy: Strategy, safe: bool) -> Lasso | None:
-    """A maximal, fair play that misses the goal. The strategy must have no other violation."""
-    monitor, labels = strategy.game.monitor, strategy.transition_labels
+def losing_lasso(strategy: Strategy, safe: bool) -> tuple[Lasso | None, int]:
+    """A maximal, fair play that misses the goal; and how many markings it took to tell.
+
+    The strategy must have no other violation.
+    """
+    monitor, labels, net = strategy.game.monitor, strategy.transition_labels, strategy.net
     assert monitor is not None
-    graph = PlayGraph(strategy, safe, monitor)
-    if not (parts := list(lasting(stagnant(graph.arrows, monitor.must_pay)))):
-        return None
-    stem, loop = (
-        [Move(labels[t], strategy.net.presets[t]) for _, _, t, *_ in arrows if t is not None]
-        for arrows in lasso(graph.arrows, parts)
-    )
-    return Lasso(stem, loop)
+    persistence = Persistence(strategy, safe)
+    graphs = [PlayGraph(persistence, part, monitor) for part in _parts(strategy)]
+    losing = [list(lasting(stagnant(graph.arrows, monitor.must_pay))) for graph in graphs]
+    work, found = sum(len(graph.markings) for graph in graphs), Lasso([], [])
+    if not (any if monitor.needs_all else all)(losing):
+        return None, work
+    for graph, cycles in zip(graphs, losing, strict=True):
+        stem, loop = lasso(graph.arrows, cycles or list(lasting(graph.arrows)))
+        for moves, arrows in (found.stem, stem), (found.loop, loop):
+            moves += (Move(labels[t], net.presets[t]) for _, _, t, *_ in arrows if t is not None)
+    return found, work
+
+
+def _parts(strategy: Strategy) -> list[Multiset]:
+    """Their plays combine freely. Copies of a place that owes fairness are tied by it."""
+    game, labels = strategy.game, strategy.place_labels
+    owing = {game.net.presets[t][0] for t in game.objective.fair}
+    ties = ([p for p, label in enumerate(labels) if label == place] for place in owing)
+    return strategy.net.parts(ties) or [()]
 
 
 def left_waiting(strategy: Strategy) -> dict[int, bool]:
@@ -57,22 +72,28 @@ def left_waiting(strategy: Strategy) -> dict[int, bool]:
     game, net, labels = strategy.game, strategy.net, strategy.place_labels
     if game.terminates or not net.self_feeding(range(len(net.transitions))):
         return {}
-    consumers = enumerate(game.net.consumers)
-    hopeful = {
-        p for p, transitions in consumers if not game.fatal_transitions.issuperset(transitions)
-    }
-    graph = PlayGraph(strategy, True, None, hopeful, _EFFORT)
-    # For each place of the net, the arrows during which a token rests on it.
-    resting = defaultdict[int, list[Arrow]](list)
-    for part in lasting((a for a in graph.arrows if a.transition is not None), fair=False):
-        for arrow in part:
-            taken = net.presets[arrow.transition or 0]
-            for place, _ in graph.markings[arrow.source]:
-                if place not in taken and labels[place] in hopeful:
-                    resting[place].append(arrow)
+    ways = enumerate(game.net.consumers)
+    hopeful = {place for place, onward in ways if not game.fatal_transitions.issuperset(onward)}
+    persistence, graphs, effort = Persistence(strategy, safe=True), [], float(_EFFORT)
+    for part in _parts(strategy):
+        graphs.append(PlayGraph(persistence, part, None, hopeful, effort))
+        effort = graphs[-1].effort
     found: dict[int, bool] = {}
-    for place, arrows in resting.items():
-        if not found.get(labels[place]):
-            for part in lasting(arrows, fair=False):
-                found[labels[place]] = found.get(labels[place], False) or any(lasting(part))
+    for fair in (False, True) if game.objective.fair else (True,):
+        cycles = [list(lasting(graph.arrows, fair)) for graph in graphs]
+        endless = [any(cycle[0].transition is not None for cycle in own) for own in cycles]
+        for graph, own, is_endless in zip(graphs, cycles, endless, strict=True):
+            # A part may end while another goes on.
+            others_go_on = sum(endless) > is_endless
+            resting = defaultdict[int, list[Arrow]](list)
+            for arrow in (
+                a for cycle in own for a in cycle if others_go_on or a.transition is not None
+            ):
+                taken = () if arrow.transition is None else net.presets[arrow.transition]
+                for place, _ in graph.markings[arrow.source]:
+                    if place not in taken and labels[place] in hopeful:
+                        resting[place].append(arrow)
+            for place, arrows in resting.items():
+                if found.get(labels[place]) != fair and any(lasting(arrows, fair)):
+                    found[labels[place]] = fair
     return found

@@ -15,6 +15,7 @@ from petrisynth.model.strategy import Strategy
 class Persistence:
     def __init__(self, strategy: Strategy, safe: bool) -> None:
         self.net, self._safe, game = strategy.net, safe, strategy.game
+        self.strategy = strategy
         self._free = {p for p, x in enumerate(strategy.place_labels) if x in game.environment}
         self._certain = [x not in game.environment_transitions for x in strategy.transition_labels]
         self._threats = cache(self._find_threats)

@@ -12,8 +12,8 @@ from math import inf
 from petrisynth.checker.cycles import Arrow, Neglect, components, fairness
 from petrisynth.checker.persistence import Persistence
 from petrisynth.model.marks import Marked, after, instances, tokens_on
-from petrisynth.model.monitor import LEDGER, Monitor
-from petrisynth.model.strategy import Strategy
+from petrisynth.model.monitor import FREE, LEDGER, Monitor
+from petrisynth.model.net import Multiset
 
 
 class PlayGraph:
@@ -21,8 +21,8 @@ class PlayGraph:
 
     def __init__(
         self,
-        strategy: Strategy,
-        safe: bool,
+        persistence: Persistence,
+        initial: Multiset,
         monitor: Monitor | None,
         kept: Container[int] = (),
         effort: float = inf,
@@ -31,11 +31,10 @@ class PlayGraph:
 
         If the `effort` runs out, the graph has only some of the plays.
         """
-        self.strategy, self.net, self._monitor = strategy, strategy.net, monitor
-        self._persistence = Persistence(strategy, safe)
+        self._persistence, self.strategy = persistence, (strategy := persistence.strategy)
+        self.net, self._monitor = strategy.net, monitor
         self._fairness = cache(partial(fairness, strategy.game))
-        places = enumerate(strategy.place_labels)
-        self._idle = {(p, 0) for p, x in places if not self.net.consumers[p] and x not in kept}
+        self._kept = kept
         self.markings: list[Marked] = []
         self.arrows: list[Arrow] = []
         self._numbers: dict[Marked, int] = {}
@@ -50,16 +49,19 @@ class PlayGraph:
         self.effort = effort
 
         rule = monitor.opening if monitor else {}
-        start, _ = after((), (), rule, self.net.initial, strategy.place_labels)
-        self._node(start, self.net.initial, [])
+        start, _ = after((), (), rule, initial, strategy.place_labels)
+        self._node(start, initial, [])
         self._explore()
         while self.effort > 0 and self._serve_the_overlooked():
             self._explore()
 
     def _node(self, marked: Marked, produced: tuple[int, ...], earlier: list[int]) -> int:
         net = self.net
-        if not self._idle.isdisjoint(marked):
-            marked = tuple(token for token in marked if token not in self._idle)
+        labels = self.strategy.place_labels
+        if idle := {
+            (p, FREE) for p in produced if not (net.consumers[p] or labels[p] in self._kept)
+        }:
+            marked = tuple(token for token in marked if token not in idle)
         number = self._numbers.setdefault(marked, len(self.markings))
         if number == len(self.markings):
             candidates = dict.fromkeys([*(t for p in produced for t in net.consumers[p]), *earlier])

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from petrisynth.engines.empty_wins import with_left_waiting
 from petrisynth.engines.stocks import from_small_scale
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.model.result import Result, Verdict
@@ -33,4 +34,6 @@ def run_engine(name: str, task: Task) -> Result:
     except GaveUpError as error:
         reason = f"the {name} engine is not complete here: {error}"
         result = OutsideClass(Verdict.UNKNOWN, reason=reason)
+    with task.progress.phase("check"):
+        result = with_left_waiting(result)
     return replace(result, engine=name, phases=task.progress.seconds)

@@ -4,6 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+
+from petrisynth.model.union_find import root
 
 Multiset = tuple[int, ...]
 """Places in ascending order, one entry a token."""
@@ -115,6 +118,21 @@ class Net:
                         feeders[output] -= 1
                         starved += [output] * (not feeders[output])
         return frozenset(members)
+
+    def parts(self, ties: Iterable[Iterable[int]] = ()) -> list[Multiset]:
+        """The initial marking, split where no transition and no tie ever connects its tokens."""
+        leaders = list(range(len(self.places)))
+        arcs = (
+            [*pre, *filter(self.consumers.__getitem__, post)]
+            for pre, post in zip(self.presets, self.postsets, strict=True)
+        )
+        for together in (*arcs, *ties):
+            for a, b in pairwise(together):
+                leaders[root(leaders, a)] = root(leaders, b)
+        parts: dict[int, list[int]] = {}
+        for place in self.initial:
+            parts.setdefault(root(leaders, place), []).append(place)
+        return list(map(tuple, parts.values()))
 
     def closure(self, marked: Iterable[int], ignored: frozenset[int] = frozenset()) -> list[int]:
         """The transitions that could fire from `marked` if firing used up no tokens.

@@ -66,7 +66,9 @@ def _minimize(found: Result, settings: Settings, send: Callable[[object], None])
 
 def _line_up(game: Game) -> list[str]:
     if game.environment_tokens(game.net.initial) > 1:
-        return [*_OPEN_ENDED]
+        return _OPEN_ENDED[:: -1 if game.objective.duties else 1]
+    if game.objective.duties:
+        return ["exact", "symbolic", "bounded", "unfolding"]
     # A tree suits games whose plays end; a fixpoint suits those that come round again.
     return (["bounded", "exact"] if game.terminates else ["exact", "bounded"]) + _OPEN_ENDED
 
@@ -198,7 +200,7 @@ class _Race:
                 r.bound for e, r in self.results.items() if e not in self.running.values()
             ),
             Obstacle.ENGINE: self.settings.engine != "auto",
-            Obstacle.CLASS: self.outside_class or several,
+            Obstacle.CLASS: self.outside_class or several or bool(self.game.objective.fair),
         }
         return [obstacle for obstacle, met in found.items() if met]
 

@@ -120,7 +120,7 @@ def shrunk(certified: Certified, progress: Progress) -> Strategy:
         while 2 * _cost(certified.prefix) < effort and (draft := next(trials, None)):
             judge = Judge(draft, safe_only=True)
             wins = judge.first_failure() is None
-            effort -= _cost(judge.prefix)
+            effort -= _cost(judge.prefix) + judge.markings
             if wins and _size(simpler := judge.prefix.reachable_net()) < _size(certified.strategy):
                 effort -= 2 * _cost(judge.prefix)
                 certified = _merged(certify(simpler, progress) or certified, progress)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from petrisynth.checker.prefix import Prefix
+from petrisynth.engines.empty_wins import with_left_waiting
 from petrisynth.engines.task import Task
 from petrisynth.engines.unfolding.copies import Colouring
 from petrisynth.engines.unfolding.learning import Learner
@@ -45,7 +46,6 @@ class _Search:
     def result(self) -> Result:
         return replace(
             self.found,
-            strategy=self.best,
             minimal=self.lower_bound >= self.size,
             lower_bound=min(self.lower_bound, self.size),
             phases=self.task.progress.seconds,
@@ -105,6 +105,7 @@ class _Search:
                 self._count_all_places(prefix)
             if len((strategy := learner.certified(net)).net.places) < self.size:
                 self.best = strategy
+                self.found = with_left_waiting(replace(self.found, strategy=strategy))
                 self.task.progress.interim(self.result())
 
     def _count_all_places(self, prefix: Prefix) -> None:

@@ -1,0 +1,218 @@
+"""The moves of a system that passes a baton: it decides only where all news comes together.
+
+The environment's choices are made one at a time, as late as possible. A decision then goes with
+a meeting that has heard of them all. The rules are guesses at what tokens can carry out, and
+nothing rests on them.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache, reduce
+from itertools import combinations, count
+from operator import and_
+from typing import NamedTuple
+
+from petrisynth.engines.symbolic.scenario import OPENING, Instance, Slot
+from petrisynth.engines.symbolic.stage import Stage
+from petrisynth.model.monitor import LEDGER
+from petrisynth.model.net import Multiset, Weights, weights
+
+_MOST_LIKE_TOKENS = 64
+_OUT_OF_TOUCH = -1
+
+
+class State(NamedTuple):
+    tokens: tuple[tuple[Slot, int], ...]
+    """Each with the dangerous tokens, as bits, that are gone without its knowledge."""
+    watched: frozenset[Slot]
+    """Watched debts, and tokens of the environment whose move is overdue."""
+    news: frozenset[frozenset[Slot]]
+    """For the choices of the environment, who has heard of each. None implies another."""
+
+
+class Outcome(NamedTuple):
+    instance: Instance
+    puts: tuple[Slot | None, ...]
+    state: State
+    at_breakpoint: bool
+
+
+class Baton:
+    def __init__(self, stage: Stage) -> None:
+        self.stage, self.game, self.net = stage, stage.game, stage.net
+        assert self.game.monitor is not None
+        self.monitor = self.game.monitor
+        choosy = {
+            place
+            for place, moves in enumerate(stage.moves)
+            if place not in self.game.environment
+            and len(moves) > 1
+            and (stage.rivals(place) or any(self._clash(*pair) for pair in combinations(moves, 2)))
+        }
+        self.decided = frozenset(t for place in choosy for t in self.net.consumers[place])
+        """All other transitions fire whenever they can."""
+        free = {t for moves in stage.moves for t in moves} - self.decided
+        self._spinning = self.net.self_feeding(free)
+        self._dangers: defaultdict[int, list[Weights]] = defaultdict(list)
+        self._levels: defaultdict[int, int] = defaultdict(int)
+        """For a place, the bits that count the tokens gone from it."""
+        for bad in self.game.bad_markings:
+            for place, tokens in weights(bad):
+                self._dangers[place].append(weights(bad))
+                self._levels[place] |= sum(1 << place + n * len(stage.moves) for n in range(tokens))
+        self._duties = dict(self.game.objective.duties)
+        self._habits: dict[object, Multiset] = {}
+        self._distance = cache(self._find_distance)
+
+    def _clash(self, a: int, b: int) -> bool:
+        presets = self.net.presets
+        return presets[a] == presets[b] or 1 in (len(presets[a]), len(presets[b]))
+
+    def opening(self, outputs: Multiset) -> Outcome | None:
+        return self._fire(State((), frozenset(), frozenset()), OPENING, outputs, False)
+
+    def _instances(self, slots: Collection[Slot]) -> list[Instance]:
+        occupied = defaultdict[int, list[Slot]](list)
+        for slot in slots:
+            occupied[slot[0]].append(slot)
+        return list(self.stage.instances(slots, occupied))
+
+    def is_won(self, state: State) -> bool:
+        marking = Counter(place for (place, _), _ in state.tokens)
+        return self.monitor.debtors.isdisjoint(marking) and not self.net.enabled(marking)
+
+    def moves(self, state: State) -> Iterator[list[Outcome]]:
+        """Each with the outcomes among which the environment picks. The promising come first."""
+        enabled = self._instances(dict(state.tokens))
+        free = [instance for instance in enabled if instance[0] not in self.decided]
+        is_united = not state.news or frozenset.intersection(*state.news)
+        options: list[list[Instance]] = []
+        for instance in enabled:
+            transition, slots = instance
+            rivals = [i for i in free if i != instance and not set(slots).isdisjoint(i[1])]
+            heard = [not holders.isdisjoint(slots) for holders in state.news]
+            if transition in self.decided:
+                options += [[instance, *rivals]] * all(heard)
+            elif not rivals and self._is_due(instance):
+                options = [[instance]]
+                break
+            elif not rivals or (instance < min(rivals) and (is_united or any(heard))):
+                options.append([instance, *rivals])
+        ranked = []
+        risks = self._in_reach(state) if len(options) > 1 else set()
+        habit = self._habits.get(self._situation(state))
+        for option in options:
+            postsets, is_choice = self.net.postsets, len(option) > 1
+            outcomes = [self._fire(state, each, postsets[each[0]], is_choice) for each in option]
+            if first := all(outcomes) and outcomes[0]:
+                rank = self._rank(state, first, risks, habit) if len(options) > 1 else ()
+                ranked.append((rank, [*filter(None, outcomes)]))
+        return (outcomes for _, outcomes in sorted(ranked, key=lambda pair: pair[0]))
+
+    def get_used_to(self, state: State, instance: Instance) -> None:
+        """Who meets whom should not depend on what they have heard, or on the round."""
+        self._habits[self._situation(state)] = self.net.presets[instance[0]]
+
+    def _situation(self, state: State) -> object:
+        moves, environment = self.stage.moves, self.game.environment
+        players = (
+            slot for slot, _ in state.tokens if moves[slot[0]] and slot[0] not in environment
+        )
+        return tuple(players), state.watched, state.news
+
+    def _is_due(self, instance: Instance) -> bool:
+        """Nothing is gained by putting it off."""
+        transition, slots = instance
+        others = (t for place, _ in slots for t in self.net.consumers[place])
+        return transition not in self._spinning and self.decided.isdisjoint(others)
+
+    def _fire(
+        self, state: State, instance: Instance, outputs: Multiset, is_choice: bool
+    ) -> Outcome | None:
+        """None if it loses, in this order or in another."""
+        game, tokens, (transition, slots) = self.game, dict(state.tokens), instance
+        rule = self.monitor.opening if instance == OPENING else self.monitor.rules[transition]
+        if LEDGER in rule or not game.bad_places.isdisjoint(outputs):
+            return None
+        unaware = reduce(and_, map(tokens.pop, slots), _OUT_OF_TOUCH if slots else 0)
+        for place in (place for place, _ in slots if place in self._dangers):
+            for slot, gone in tokens.items():
+                tokens[slot] |= (spare := self._levels[place] & ~gone) & -spare
+        puts: list[Slot | None] = []
+        for place in outputs:
+            slot = next(s for n in count() if (s := (place, n)) not in tokens)
+            if slot[1] == _MOST_LIKE_TOKENS:
+                return None
+            puts.append(slot if self.stage.room[place] else None)
+            tokens |= {slot: unaware} if self.stage.room[place] else {}
+        if self._is_bad(outputs, Counter(place for place, _ in tokens), unaware):
+            return None
+
+        active = frozenset(slot for slot in puts if slot and self.stage.moves[slot[0]])
+        news = {h.difference(slots) | active if h.intersection(slots) else h for h in state.news}
+        news |= {active} if is_choice and active else set()
+        news = {holders for holders in news if not any(other < holders for other in news)}
+        for slot in tokens:
+            if not self.stage.moves[slot[0]] or (is_choice and not any(slot in h for h in news)):
+                tokens[slot] = _OUT_OF_TOUCH
+
+        passing = {place for place, _ in state.watched.intersection(slots)}
+        heirs = (s for s in active if s[0] in rule and passing.intersection(rule[s[0]].sources))
+        watched = state.watched.difference(slots).union(heirs)
+        if at_breakpoint := not watched:
+            free = (each for each in self._instances(tokens) if each[0] not in self.decided)
+            watched = frozenset(slot for slot in tokens if slot[0] in self.monitor.debtors)
+            watched = watched.union(taken[0] for _, taken in free)
+        after = State(tuple(sorted(tokens.items())), watched, frozenset(news))
+        return Outcome(instance, tuple(puts), after, at_breakpoint)
+
+    def _is_bad(self, outputs: Iterable[int], marking: Counter[int], unaware: int) -> bool:
+        unaware = 0 if unaware == _OUT_OF_TOUCH else unaware
+        return any(
+            all(marking[p] + (unaware & self._levels[p]).bit_count() >= n for p, n in bad)
+            for place in outputs
+            for bad in self._dangers.get(place, ())
+        )
+
+    def _in_reach(self, state: State) -> set[int]:
+        """The places that might be marked without a further decision."""
+        closure = self.net.closure((place for (place, _), _ in state.tokens), self.decided)
+        return {place for t in closure for place in self.net.postsets[t]}
+
+    def _rank(
+        self, state: State, outcome: Outcome, risks: set[int], habit: Multiset | None
+    ) -> tuple[int, ...]:
+        """Take no risk, do as usual, finish with a partner, pay a debt or get near it, tell the unaware."""
+        (transition, slots), after = outcome.instance, dict(outcome.state.tokens)
+        outputs, before = self.net.postsets[transition], dict(state.tokens)
+        marking = Counter(place for place, _ in after)
+        marking.update(risks.difference(marking))
+        risky = transition in self.decided and self._is_bad(outputs, marking, 0)
+        unaware = reduce(and_, map(before.__getitem__, slots))
+        gain = sum((before[slot] & ~unaware).bit_count() for slot in slots if before[slot] > 0)
+        left = 0 if outcome.at_breakpoint else len(outcome.state.watched)
+        served = self.game.environment.intersection(self.net.presets[transition])
+        finishes = transition in self.decided and served.difference(outputs, self._duties)
+        distance = self._distance(
+            *(frozenset(p for p, _ in x) for x in (after, outcome.state.watched))
+        )
+        return risky, self.net.presets[transition] != habit, not finishes, left, distance, -gain
+
+    def _find_distance(self, marked: frozenset[int], watched: frozenset[int]) -> int:
+        """The steps until a watched debt is paid or an overdue move is heard, if tokens stayed."""
+        duties, net = self._duties, self.net
+        names, steps = (
+            {duties[place] for place in watched & duties.keys()},
+            dict.fromkeys(marked, 0),
+        )
+        telling = set(watched - duties.keys())
+        for t in net.closure(marked, self.game.fatal_transitions):
+            step = 1 + max(map(steps.__getitem__, net.presets[t]))
+            owed, kept = ({duties.get(p) for p in side[t]} for side in (net.presets, net.postsets))
+            tells = not telling.isdisjoint(net.presets[t])
+            if names & (owed - kept) or (tells and t in self.decided):
+                return step
+            telling.update(net.postsets[t] * tells)
+            for place in net.postsets[t]:
+                steps.setdefault(place, step)
+        return len(net.transitions)

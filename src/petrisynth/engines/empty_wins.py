@@ -30,7 +30,8 @@ def with_left_waiting(result: Result) -> Result:
         outcome = (
             f"then {listing((game.transitions[t] for t in awaited), conjunction='or')} never comes"
         )
-    note = f"This win may be empty: while play goes on, {who} can be left waiting for good, and {outcome}."
+    note = f"This win may be empty: while play goes on, {who} can be left waiting for good, "
+    note += f"and {outcome}."
     if not game.monitor or game.objective.duties:
         note += " To demand progress, give such places the option `pending`, or use --pending."
     return replace(result, left_waiting=names, explanation=note)

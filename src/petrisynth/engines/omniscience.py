@@ -19,7 +19,7 @@ from petrisynth.model.monitor import LEDGER
 from petrisynth.model.result import Play, Result, Verdict, Violation
 from petrisynth.model.stagnation import no_progress
 
-_MARKINGS = 300, 2_500, 20_000
+_FIRST_MARKINGS, _MOST_MARKINGS = 320, 20_000
 _HANDING_OVER = -1, ()
 
 _STORY = (
@@ -28,15 +28,19 @@ _STORY = (
 )
 
 
-def refuted_with_full_knowledge(game: Game) -> Result | None:
-    graph = _Graph(game)
-    for most in _MARKINGS:
-        graph.explore(most)
+def refuted_with_full_knowledge(game: Game, most: int = _MOST_MARKINGS) -> Result | None:
+    graph, size = _Graph(game), _FIRST_MARKINGS
+    while graph.explored < min(most, len(graph.markings)):
+        graph.explore(min(most, size))
         if play := graph.losing_play():
             return Result(Verdict.UNREALIZABLE, plays=(play,), explanation=_STORY)
-        if graph.explored == len(graph.markings):
-            break
+        size *= 8
     return None
+
+
+def refuted_endless(game: Game, most: int = _MOST_MARKINGS) -> Result | None:
+    """For the losses that no finite play shows: the system goes round and never gets on."""
+    return refuted_with_full_knowledge(game, most) if game.monitor and not game.terminates else None
 
 
 class _Graph:

@@ -182,7 +182,7 @@ class Baton:
     def _rank(
         self, state: State, outcome: Outcome, risks: set[int], habit: Multiset | None
     ) -> tuple[int, ...]:
-        """Take no risk, do as usual, finish with a partner, pay a debt or get near it, tell the unaware."""
+        """Take no risk, do as usual, finish a job, pay a debt or get near it, spread the word."""
         (transition, slots), after = outcome.instance, dict(outcome.state.tokens)
         outputs, before = self.net.postsets[transition], dict(state.tokens)
         marking = Counter(place for place, _ in after)

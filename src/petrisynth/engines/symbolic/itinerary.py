@@ -58,6 +58,16 @@ def guessed(stage: Stage) -> Search[Draft | None]:
     return _Fates(game, openings).draft
 
 
+def _next(stop: _Stop) -> list[_Stop]:
+    """Where it leads; or if it is lost, the stops that have to choose again."""
+    if stop.legs is not None:
+        return [target for _, target in stop.legs]
+    undone = [earlier for earlier in stop.before if earlier.leads_to(stop)]
+    for earlier in undone:
+        earlier.legs = None
+    return undone
+
+
 class _Walk:
     def __init__(self, baton: Baton, start: State) -> None:
         self.baton, self.size = baton, 0
@@ -73,11 +83,7 @@ class _Walk:
             if stop.legs is not None or stop.is_lost or not wanted:
                 continue
             self._choose(stop)
-            pending += (target for _, target in stop.legs or ())
-            for earlier in stop.before if stop.is_lost else ():
-                if earlier.leads_to(stop):
-                    earlier.legs = None
-                    pending.append(earlier)
+            pending += _next(stop)
             yield _WORK_A_STOP
         return not pending and not self.start.is_lost
 
@@ -102,7 +108,8 @@ class _Walk:
         for stop in similar:
             others = [gone for _, gone in stop.state.tokens]
             if stop.state == state or (
-                stop.legs is not None
+                anew
+                and stop.legs is not None
                 and not any(a & ~b for a, b in zip(unaware, others, strict=True))
             ):
                 return stop

@@ -9,6 +9,7 @@ from contextlib import suppress
 
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import UnboundedStrategyError
+from petrisynth.engines.omniscience import refuted_endless
 from petrisynth.engines.symbolic.fitting import Fitting
 from petrisynth.engines.symbolic.itinerary import guessed
 from petrisynth.engines.symbolic.opponent import Opponent
@@ -27,11 +28,15 @@ from petrisynth.strategies.shrinking import finished_draft
 DEFAULT_VALUES = 8
 """The default bound on what a token can remember."""
 
+_QUICK_MARKINGS = 300
+
 _Outcome = Strategy | list[Scenario] | None
 """A strategy; or scenarios that the schedule cannot win; or neither."""
 
 
 def solve(task: Task) -> Result:
+    if refuted := refuted_endless(task.game, _QUICK_MARKINGS):
+        return refuted
     engine = _Engine(task)
     search = engine.search()
     try:

@@ -7,8 +7,9 @@ far offers, so that running out of them proves the game lost.
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 
-from petrisynth.engines.omniscience import refuted_with_full_knowledge
+from petrisynth.engines.omniscience import refuted_endless
 from petrisynth.engines.task import Task
 from petrisynth.engines.unfolding.copies import Colouring
 from petrisynth.engines.unfolding.learning import Learner
@@ -27,11 +28,7 @@ _LEAST_REFUTATION_WORK = 5_000
 
 
 def solve(task: Task) -> Result:
-    # No finite part of the unfolding shows that a loop of the system can never be left.
-    refuted = (
-        task.game.monitor and not task.game.terminates and refuted_with_full_knowledge(task.game)
-    )
-    return refuted or _Search(task).run()
+    return refuted_endless(task.game) or _Search(task).run()
 
 
 class _Search:
@@ -138,7 +135,8 @@ class _Search:
                 return [beyond + place for place in game.net.postsets[transition]]
             return unfolding.events[number].postset
 
-        draft = Draft(game, respond, unfolding.initial)
+        # The answers must stay as they were while the unfolding learns from them.
+        draft = Draft(game, cache(respond), unfolding.initial)
         for condition in unfolding.conditions:
             draft.add_place(condition.place, model.select(condition.allows))
         for place in range(len(game.places)):

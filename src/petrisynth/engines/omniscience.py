@@ -8,6 +8,7 @@ neglects none of its own. Like tokens are only counted here, so stocks cost litt
 
 from collections import Counter
 from functools import cache, partial
+from heapq import heappop, heappush
 from math import inf
 
 from petrisynth.checker.cycles import Arrow, Neglect, fairness, lasso, lasting, stagnant
@@ -30,7 +31,7 @@ _STORY = (
 
 def refuted_with_full_knowledge(game: Game, most: int = _MOST_MARKINGS) -> Result | None:
     graph, size = _Graph(game), _FIRST_MARKINGS
-    while graph.explored < min(most, len(graph.markings)):
+    while graph.pending and len(graph.explored) < most:
         graph.explore(min(most, size))
         if play := graph.losing_play():
             return Result(Verdict.UNREALIZABLE, plays=(play,), explanation=_STORY)
@@ -38,7 +39,7 @@ def refuted_with_full_knowledge(game: Game, most: int = _MOST_MARKINGS) -> Resul
     return None
 
 
-def refuted_endless(game: Game, most: int = _MOST_MARKINGS) -> Result | None:
+def refuted_endless(game: Game, most: int) -> Result | None:
     """For the losses that no finite play shows: the system goes round and never gets on."""
     return refuted_with_full_knowledge(game, most) if game.monitor and not game.terminates else None
 
@@ -51,23 +52,28 @@ class _Graph:
         rule = game.monitor.opening if game.monitor else {}
         self.markings = [after((), (), rule, game.net.initial, self._labels)[0]]
         self._numbers = {self.markings[0]: 0}
-        self.explored = 0
+        self.pending = [(0, 0, 0)]
+        self.explored: set[int] = set()
         self.arrows: list[Arrow] = []
         self.violations: dict[int, tuple[Violation, str]] = {}
         self._neglect, self._fairness = Neglect(), cache(partial(fairness, game))
 
     def explore(self, most: int) -> None:
-        while self.explored < min(most, len(self.markings)):
-            marked, node = self.markings[self.explored], 2 * self.explored
+        """First where the environment makes its first move at once: one line may be enough."""
+        while self.pending and len(self.explored) < most:
+            detours, _, number = heappop(self.pending)
+            if number in self.explored:
+                continue
+            self.explored.add(number)
+            marked, node = self.markings[number], 2 * number
             marking = Counter(place for place, _ in marked if place != LEDGER)
             if violation := _violation(self.game, marking):
                 self.violations[node] = violation
                 self.arrows.append(Arrow(node, node, None, False, 0, 0, 0))
             else:
-                self._add_moves(node, marked, self.game.net.enabled(marking))
-            self.explored += 1
+                self._add_moves(node, marked, self.game.net.enabled(marking), detours)
 
-    def _add_moves(self, node: int, marked: Marked, enabled: list[int]) -> None:
+    def _add_moves(self, node: int, marked: Marked, enabled: list[int], detours: int) -> None:
         game, net, arrows = self.game, self.game.net, self.arrows
         moves = [(t, taken) for t in enabled for taken in instances(marked, net.inputs[t])]
         own = [move for move in moves if not game.system_tokens[move[0]]]
@@ -77,6 +83,8 @@ class _Graph:
             reached, paid = after(marked, taken, rule, net.postsets[t], self._labels)
             target = self._numbers.setdefault(reached, len(self.markings))
             self.markings += [reached] * (target == len(self.markings))
+            detour = bool(own) and (t, taken) != own[0]
+            heappush(self.pending, (detours + detour, len(arrows), target))
             source = node + bool(game.system_tokens[t])
             arrows.append(Arrow(source, 2 * target, t, paid, neglected(taken), *self._fairness(t)))
         paid = not any(mark for _, mark in marked)
@@ -88,7 +96,7 @@ class _Graph:
     def losing_play(self) -> Play | None:
         """What is not explored yet counts as won."""
         game, monitor = self.game, self.game.monitor
-        beyond = range(2 * self.explored, 2 * len(self.markings), 2)
+        beyond = (2 * n for n in range(len(self.markings)) if n not in self.explored)
         arrows = [*self.arrows, *(Arrow(node, node, None, True, 2, 0, 0) for node in beyond)]
         duel, everything = Duel(arrows), set(range(len(arrows)))
         bad = (n for n, arrow in enumerate(arrows) if arrow.source in self.violations)

@@ -81,8 +81,11 @@ class Baton:
         marking = Counter(place for (place, _), _ in state.tokens)
         return self.monitor.debtors.isdisjoint(marking) and not self.net.enabled(marking)
 
-    def moves(self, state: State) -> Iterator[list[Outcome]]:
-        """Each with the outcomes among which the environment picks. The promising come first."""
+    def moves(self, state: State, last: int) -> Iterator[list[Outcome]]:
+        """Each with the outcomes among which the environment picks. The promising come first.
+
+        `last` is the latest decision on the way here.
+        """
         enabled = self._instances(dict(state.tokens))
         free = [instance for instance in enabled if instance[0] not in self.decided]
         is_united = not state.news or frozenset.intersection(*state.news)
@@ -100,25 +103,26 @@ class Baton:
                 options.append([instance, *rivals])
         ranked = []
         risks = self._in_reach(state) if len(options) > 1 else set()
-        habit = self._habits.get(self._situation(state))
+        habits = [self._habits.get(key) for key in self._situations(state, last)]
         for option in options:
             postsets, is_choice = self.net.postsets, len(option) > 1
             outcomes = [self._fire(state, each, postsets[each[0]], is_choice) for each in option]
             if first := all(outcomes) and outcomes[0]:
-                rank = self._rank(state, first, risks, habit) if len(options) > 1 else ()
+                rank = self._rank(state, first, risks, habits) if len(options) > 1 else ()
                 ranked.append((rank, [*filter(None, outcomes)]))
         return (outcomes for _, outcomes in sorted(ranked, key=lambda pair: pair[0]))
 
-    def get_used_to(self, state: State, instance: Instance) -> None:
+    def get_used_to(self, state: State, last: int, transition: int) -> None:
         """Who meets whom should not depend on what they have heard, or on the round."""
-        self._habits[self._situation(state)] = self.net.presets[instance[0]]
+        self._habits |= dict.fromkeys(self._situations(state, last), self.net.presets[transition])
 
-    def _situation(self, state: State) -> object:
+    def _situations(self, state: State, last: int) -> tuple[object, object]:
         moves, environment = self.stage.moves, self.game.environment
         players = (
             slot for slot, _ in state.tokens if moves[slot[0]] and slot[0] not in environment
         )
-        return tuple(players), state.watched, state.news
+        where = tuple(players), state.news
+        return (where, state.watched), (where, self.stage.position(last))
 
     def _is_due(self, instance: Instance) -> bool:
         """Nothing is gained by putting it off."""
@@ -180,7 +184,7 @@ class Baton:
         return {place for t in closure for place in self.net.postsets[t]}
 
     def _rank(
-        self, state: State, outcome: Outcome, risks: set[int], habit: Multiset | None
+        self, state: State, outcome: Outcome, risks: set[int], habits: list[Multiset | None]
     ) -> tuple[int, ...]:
         """Take no risk, do as usual, finish a job, pay a debt or get near it, spread the word."""
         (transition, slots), after = outcome.instance, dict(outcome.state.tokens)
@@ -196,10 +200,12 @@ class Baton:
         distance = self._distance(
             *(frozenset(p for p, _ in x) for x in (after, outcome.state.watched))
         )
-        return risky, self.net.presets[transition] != habit, not finishes, left, distance, -gain
+        unusual, out_of_turn = (self.net.presets[transition] != habit for habit in habits)
+        idle = transition not in self.decided and state.watched.isdisjoint(slots)
+        return risky, unusual, not finishes, left, distance, -gain, idle, out_of_turn
 
     def _find_distance(self, marked: frozenset[int], watched: frozenset[int]) -> int:
-        """The steps until a watched debt is paid or an overdue move is heard, if tokens stayed."""
+        """Decisions until a watched debt is paid or an overdue move is heard, if tokens stayed."""
         duties, net = self._duties, self.net
         names, steps = (
             {duties[place] for place in watched & duties.keys()},
@@ -207,7 +213,7 @@ class Baton:
         )
         telling = set(watched - duties.keys())
         for t in net.closure(marked, self.game.fatal_transitions):
-            step = 1 + max(map(steps.__getitem__, net.presets[t]))
+            step = (t in self.decided) + max(map(steps.__getitem__, net.presets[t]))
             owed, kept = ({duties.get(p) for p in side[t]} for side in (net.presets, net.postsets))
             tells = not telling.isdisjoint(net.presets[t])
             if names & (owed - kept) or (tells and t in self.decided):

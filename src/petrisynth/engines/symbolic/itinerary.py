@@ -13,7 +13,7 @@ from operator import or_
 
 from petrisynth.checker.cycles import Arrow, fairness, lasting
 from petrisynth.engines.symbolic.baton import Baton, Outcome, State
-from petrisynth.engines.symbolic.scenario import Slot
+from petrisynth.engines.symbolic.scenario import OPENING, Slot
 from petrisynth.engines.symbolic.stage import Stage
 from petrisynth.engines.symbolic.turns import Search
 from petrisynth.model.concurrency import bits
@@ -29,6 +29,8 @@ _WORK_A_STOP = 10
 class _Stop:
     number: int
     state: State
+    last: int
+    """The latest decision on the way by which it was first reached."""
     moves: Iterator[list[Outcome]] | None = None
     legs: list[tuple[Outcome, "_Stop"]] | None = None
     """The move chosen. None while it has none."""
@@ -51,7 +53,7 @@ def guessed(stage: Stage) -> Search[Draft | None]:
     for places in net.parts(dangers):
         if not (opening := baton.opening(places)):
             return None
-        walk = _Walk(baton, opening.state)
+        walk = _Walk(baton, opening)
         if not (yield from walk.search()):
             return None
         openings.append((places, opening, walk.start))
@@ -69,10 +71,10 @@ def _next(stop: _Stop) -> list[_Stop]:
 
 
 class _Walk:
-    def __init__(self, baton: Baton, start: State) -> None:
+    def __init__(self, baton: Baton, opening: Outcome) -> None:
         self.baton, self.size = baton, 0
         self._stops: defaultdict[object, list[_Stop]] = defaultdict(list)
-        self.start: _Stop = self._stop(start, True)
+        self.start: _Stop = self._stop(opening, OPENING[0])
         self._fairness = cache(partial(fairness, baton.game))
 
     def search(self) -> Search[bool]:
@@ -88,21 +90,20 @@ class _Walk:
         return not pending and not self.start.is_lost
 
     def _choose(self, stop: _Stop) -> None:
-        stop.moves = stop.moves or self.baton.moves(stop.state)
+        stop.moves = stop.moves or self.baton.moves(stop.state, stop.last)
         for outcomes in stop.moves:
-            stop.legs = [
-                (outcome, self._stop(outcome.state, outcome.at_breakpoint)) for outcome in outcomes
-            ]
+            stop.legs = [(outcome, self._stop(outcome, stop.last)) for outcome in outcomes]
             if not any(target.is_lost for _, target in stop.legs) and not self._stagnates(stop):
                 for _, target in stop.legs:
                     target.before.append(stop)
-                self.baton.get_used_to(stop.state, outcomes[0].instance)
+                self.baton.get_used_to(stop.state, stop.last, outcomes[0].instance[0])
                 return
         stop.is_lost = not self.baton.is_won(stop.state)
         stop.legs = None if stop.is_lost else []
 
-    def _stop(self, state: State, anew: bool) -> _Stop:
-        """When a round starts `anew`, what works for tokens that know less will do."""
+    def _stop(self, outcome: Outcome, last: int) -> _Stop:
+        """When a round starts anew, what works for tokens that know less will do."""
+        (transition, _), _, state, anew = outcome
         slots, unaware = zip(*state.tokens, strict=True) if state.tokens else ((), ())
         similar = self._stops[slots, state.watched, state.news]
         for stop in similar:
@@ -114,7 +115,9 @@ class _Walk:
             ):
                 return stop
         self.size += 1
-        similar.append(_Stop(self.size, state))
+        similar.append(
+            _Stop(self.size, state, transition if transition in self.baton.decided else last)
+        )
         return similar[-1]
 
     def _stagnates(self, start: _Stop) -> bool:
@@ -177,10 +180,14 @@ class _Fates:
             self._fate_of_copy.append(fate)
         return self._copies[place, slot, fate]
 
+    def _precedence(self, place: int) -> tuple[bool, bool]:
+        game = self.draft.game
+        return place in game.environment, not game.concurrency.is_safe(place)
+
     def _respond(self, transition: int, preset: Multiset) -> list[int]:
         draft, possible = self.draft, self._labelled[transition]
-        # Like tokens may come in another order than planned. Then the system keeps to its part.
-        for copy in sorted(preset, key=lambda p: draft.place_labels[p] in draft.game.environment):
+        # Like tokens may come in another order than planned. Then the others keep count.
+        for copy in sorted(preset, key=lambda p: self._precedence(draft.place_labels[p])):
             possible = possible & self._fate_of_copy[copy] or possible
         legs = [self._legs[leg] for leg in bits(possible)]
         return [

@@ -1,7 +1,8 @@
 """The symbolic engine: first a schedule of who meets whom, then tables of what they tell.
 
 Three searches take turns. They fit tables to a proposed schedule, to the planner's schedules, and
-to no schedule at all. What they cannot get past goes to the planner, which alone can refute.
+to no schedule at all. What they cannot get past goes to the planner, which alone can refute. A game
+with duties first gets a guess at the whole strategy.
 """
 
 from collections.abc import Iterable
@@ -28,7 +29,7 @@ from petrisynth.strategies.shrinking import finished_draft
 DEFAULT_VALUES = 8
 """The default bound on what a token can remember."""
 
-_QUICK_MARKINGS = 300
+_QUICK_MARKINGS = 320
 
 _Outcome = Strategy | list[Scenario] | None
 """A strategy; or scenarios that the schedule cannot win; or neither."""
@@ -89,11 +90,10 @@ class _Engine:
         return outcome
 
     def _guessed(self) -> Search[Strategy | None]:
-        if not (draft := (yield from guessed(self.stage))):
-            return None
-        with self.task.progress.phase("check"), suppress(UnboundedStrategyError):
-            if (judge := Judge(draft)).first_failure() is None:
-                return finished_draft(judge.prefix, self.task.progress)
+        if draft := (yield from guessed(self.stage)):
+            with self.task.progress.phase("check"), suppress(UnboundedStrategyError):
+                if (judge := Judge(draft)).first_failure() is None:
+                    return finished_draft(judge.prefix, self.task.progress)
         return None
 
     def _proposed(self) -> Search[Strategy | None]:

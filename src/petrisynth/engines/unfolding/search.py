@@ -23,12 +23,13 @@ DEFAULT_COPIES = 12
 """The default bound, on top of the most tokens that one place has at the start."""
 
 _FIRST_CONFLICTS = 2_000
+_MARKINGS = 2_560
 _WORK_RATIO = 3
 _LEAST_REFUTATION_WORK = 5_000
 
 
 def solve(task: Task) -> Result:
-    return refuted_endless(task.game) or _Search(task).run()
+    return refuted_endless(task.game, _MARKINGS) or _Search(task).run()
 
 
 class _Search:

@@ -11,12 +11,19 @@ from itertools import zip_longest
 from petrisynth.engines.decision_sets.arena import Arena
 from petrisynth.engines.decision_sets.best_effort import BestEffort, Line
 from petrisynth.engines.decision_sets.board import Board
+from petrisynth.engines.decision_sets.conditions import enabling
 from petrisynth.engines.decision_sets.cubes import Cubes
-from petrisynth.engines.decision_sets.decision_set import CONTINUE, RETIRE, DecisionSet, Edge
+from petrisynth.engines.decision_sets.decision_set import (
+    CONTINUE,
+    EXCUSED,
+    RETIRE,
+    DecisionSet,
+    Edge,
+)
 from petrisynth.engines.decision_sets.segment import Run, Segment
 from petrisynth.engines.decision_sets.tree import Branch, Tree
 from petrisynth.engines.story import MOST_PLAYS, explained
-from petrisynth.logic.formula import SHRINK_CONFLICTS, TRUE
+from petrisynth.logic.formula import FALSE, SHRINK_CONFLICTS, TRUE
 from petrisynth.model.result import Result
 
 _MOST_POSITIONS = 300
@@ -65,6 +72,17 @@ def _good_sense(segments: list[Segment]) -> list[list[int]]:
     return [
         [wish for segment in segments for wish in segment.unhurried],
         [wish for segment in segments for wish in segment.purposeful],
+        [wish for segment in segments if segment.board.game.monitor for wish in _busy(segment)],
+    ]
+
+
+def _busy(segment: Segment) -> list[int]:
+    """Unless some players loop, none stands idle: that would be a deadlock, which tells less."""
+    game, excused = segment.board.game, segment.rest.get(EXCUSED, FALSE)
+    return [
+        -segment.formula.all_of([segment.at_mcut, -excused, *covered])
+        for t, covered in enabling(segment).items()
+        if t not in game.environment_transitions | game.fatal_transitions
     ]
 
 

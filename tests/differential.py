@@ -4,8 +4,10 @@ python tests/differential.py --games 5000 [--progress]
 """
 
 import argparse
+import signal
 import sys
 from collections import Counter
+from contextlib import suppress
 
 from bridge import parse, plain_game, plain_strategy
 from petrisynth.engines.registry import run_engine
@@ -17,6 +19,8 @@ from reference.random_games import features, random_game
 
 # Keeps an engine that need not terminate from holding up a run.
 MAX_BOUND = {"bounded": 400, "unfolding": 6, "symbolic": 3}
+# Beyond safety no bound does that, so all but `exact` get so many seconds of processor time.
+PATIENCE = 1
 
 
 def audit(game, result):
@@ -38,10 +42,28 @@ def verdicts(plain, engines, solver="cadical"):
     game = parse(plain.apt())
     found = {"oracle": {True: "realizable", False: "unrealizable", None: "unknown"}[decide(plain)]}
     for engine in engines:
-        result = run_engine(engine, Task(game, solver, MAX_BOUND.get(engine)))
-        audit(game, result)
-        found[engine] = result.verdict.value
+        found[engine] = "unknown"
+        with suppress(TimeoutError):
+            result = _result(engine, game, solver)
+            audit(game, result)
+            found[engine] = result.verdict.value
     return found
+
+
+def _result(engine, game, solver):
+    if not game.monitor or engine == "exact":
+        return run_engine(engine, Task(game, solver, MAX_BOUND.get(engine)))
+
+    def give_up(*_):
+        raise TimeoutError
+
+    previous = signal.signal(signal.SIGVTALRM, give_up)
+    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE)
+    try:
+        return run_engine(engine, Task(game, solver))
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
 
 
 def agree(found):

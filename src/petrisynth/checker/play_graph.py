@@ -127,17 +127,24 @@ class PlayGraph:
         return {node: transitions for node, transitions in overlooked.items() if transitions}
 
     def _serve_the_overlooked(self) -> bool:
-        """Give one node of each cycle that overlooks a transition a set for it."""
+        """Give each cycle that overlooks a transition, and has no way out, a set for it."""
         overlooked = self._overlooked()
         self.effort -= len(self.markings)
         served: set[int] = set()
         for t in sorted(set().union(*overlooked.values()), key=self._circling.__contains__):
-            nodes = {node for node, them in overlooked.items() if t in them} - served
+            nodes = {node for node, them in overlooked.items() if t in them}
+            if not served.isdisjoint(nodes):
+                continue
             arrows = (a for n in nodes for s in self._sets[n] for a in s if a.target in nodes)
             for component in components(arrows):
-                served.update(arrow.source for arrow in component)
+                inside = {arrow.source for arrow in component}
+                if any(
+                    all(a.target not in inside for a in s) for n in inside for s in self._sets[n]
+                ):
+                    continue
+                served |= inside
                 self._circling.update(a.transition for a in component if a.transition is not None)
-                node = min(arrow.source for arrow in component)
+                node = min(inside)
                 enabled, marking = self._enabled[node], self._marking(node)
                 self._fire(node, self._persistence.around(t, enabled, marking))
         return bool(overlooked)

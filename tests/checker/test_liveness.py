@@ -1,0 +1,113 @@
+"""The checker on progress: which plays are maximal and fair, and what that costs."""
+
+from collections import Counter
+
+import pytest
+
+from bridge import parse, plain_game, plain_strategy, product_strategy
+from petrisynth.checker.judge import Judge
+from petrisynth.checker.liveness import left_waiting
+from petrisynth.model.strategy import Strategy
+from reference import judge
+from reference.progress_games import progress_game
+from reference.random_games import random_strategy
+from support import game_of, long
+
+SPIN = "up: lo -> hi; down: hi -> lo"
+
+
+def permissive(game):
+    labels = tuple(range(len(game.places))), tuple(range(len(game.transitions)))
+    return Strategy(game, game.net, *labels)
+
+
+GAMES = {
+    "a loop starves no other part": (
+        True,
+        game_of(f"fork: s -> lo a; {SPIN}; x: a -> b; y: b -> c", "s", pending="a b"),
+    ),
+    "a rival may win every time": (
+        False,
+        game_of("spin: e -> e; serve: e w -> z", "e w", "e", pending="w"),
+    ),
+    "a rival that comes late may win": (
+        False,
+        game_of("ready: a -> b; steal: e b -> z; serve: e w -> y", "e w a", "e", pending="w"),
+    ),
+    "a like token may be passed over": (
+        False,
+        game_of("again: e w -> e v; back: v -> w", "e w w", "e", pending="w"),
+    ),
+    "but not by a transition of its own": (
+        True,
+        game_of("again: w -> v; back: v -> w", "w w", pending="w"),
+    ),
+    "a fair move comes in the end": (
+        True,
+        game_of("spin: e -> e; go: e -> f", "e", "e f", pending="e", fair="go"),
+    ),
+    "another token may make the fair move": (
+        False,
+        game_of(
+            "spin: e -> d; stay: d -> e; go: e -> f; back: f -> e",
+            "e e",
+            "e d f",
+            pending="e d",
+            fair="go",
+        ),
+    ),
+    "a fair move binds only where the token returns": (
+        False,
+        game_of("go: e -> z; off: e -> f; spin: f -> f", "e", "e f z", pending="e f", fair="go"),
+    ),
+}
+
+
+@pytest.mark.parametrize("counting", [False, True])
+@pytest.mark.parametrize("name", GAMES)
+def test_allowing_everything(name, counting):
+    wins, game = GAMES[name]
+    plain, strategy = plain_game(game), plain_strategy(permissive(game))
+    assert (judge.violations(plain, strategy) == set()) == wins
+    checker = Judge(permissive(game), counting=counting)
+    failure = checker.first_failure()
+    assert (failure is None) == wins
+    if failure:
+        play = checker.play(failure)
+        assert judge.play_shows(plain, play.transitions, "no-progress", play.loop, strategy)
+
+
+@pytest.mark.parametrize("team", ["system", "environment"])
+def test_loops_that_run_side_by_side_do_not_multiply(team):
+    loops = {f"p{i}_0": [f"p{i}_{k}" for k in range(2 + i % 5)] for i in range(20)}
+    flows = [f"fork: s -> {' '.join(loops)}"]
+    for places in loops.values():
+        flows += (f"t{a}: {a} -> {b}" for a, b in zip(places, places[1:] + places[:1], strict=True))
+    env = " ".join(p for places in loops.values() for p in places) * (team == "environment")
+    checker = Judge(permissive(game_of(";".join(flows), "s", env, pending=" ".join(loops))))
+    assert checker.first_failure() is None
+    assert checker.markings < 2_000
+
+
+@pytest.mark.parametrize("environments", [1, 2])
+@long
+def test_the_checker_agrees_with_the_plain_search_over_all_orders(environments):
+    seen = Counter()
+    for seed in range(60):
+        plain = progress_game(seed, environments)
+        game = parse(plain.apt())
+        for candidate in (random_strategy(plain, n) for n in range(20)):
+            expected = judge.violations(plain, candidate)
+            checker = Judge(strategy := product_strategy(game, candidate), counting=bool(seed % 2))
+            failure = checker.first_failure()
+            assert failure.violation in expected if failure else not expected, seed
+            if failure and failure.lasso:
+                play = checker.play(failure)
+                assert judge.play_shows(
+                    plain, play.transitions, "no-progress", play.loop, candidate
+                )
+            elif not failure and judge.is_safe(candidate):
+                waiting = {game.places[place] for place in left_waiting(strategy)}
+                assert waiting == judge.left_waiting(plain, candidate), seed
+            seen[failure and failure.violation] += 1
+    assert min(seen[None], seen["no-progress"]) >= 20

@@ -58,7 +58,7 @@ def _result(engine, game, solver):
         raise TimeoutError
 
     previous = signal.signal(signal.SIGVTALRM, give_up)
-    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE)
+    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE, PATIENCE)
     try:
         return run_engine(engine, Task(game, solver))
     finally:

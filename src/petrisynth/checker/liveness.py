@@ -10,8 +10,8 @@ from petrisynth.checker.play_graph import PlayGraph
 from petrisynth.model.net import Multiset
 from petrisynth.model.strategy import Strategy
 
-_EFFORT = 400_000
-"""For finding who is left waiting, as `PlayGraph` counts it. It is worth about a second."""
+_EFFORT = 300_000
+"""For finding who is left waiting, as `PlayGraph` counts it. It is worth about half a second."""
 
 
 class Move(NamedTuple):
@@ -85,15 +85,34 @@ def left_waiting(strategy: Strategy) -> dict[int, bool]:
         for graph, own, is_endless in zip(graphs, cycles, endless, strict=True):
             # A part may end while another goes on.
             others_go_on = sum(endless) > is_endless
-            resting = defaultdict[int, list[Arrow]](list)
-            for arrow in (
-                a for cycle in own for a in cycle if others_go_on or a.transition is not None
-            ):
-                taken = () if arrow.transition is None else net.presets[arrow.transition]
-                for place, _ in graph.markings[arrow.source]:
-                    if place not in taken and labels[place] in hopeful:
-                        resting[place].append(arrow)
-            for place, arrows in resting.items():
-                if found.get(labels[place]) != fair and any(lasting(arrows, fair)):
+            arrows = [a for cycle in own for a in cycle if others_go_on or a.transition is not None]
+            for place, resting in _resting(graph, arrows, hopeful).items():
+                if found.get(labels[place]) != fair and any(lasting(resting, fair)):
                     found[labels[place]] = fair
     return found
+
+
+def _resting(graph: PlayGraph, arrows: list[Arrow], wanted: set[int]) -> dict[int, list[Arrow]]:
+    """For copies of the wanted places, the arrows of the endless ways that leave a token there."""
+    labels, presets = graph.strategy.place_labels, graph.net.presets
+    leaving, entering = defaultdict[int, list[Arrow]](list), defaultdict[int, list[int]](list)
+    for arrow in arrows:
+        leaving[arrow.source].append(arrow)
+        entering[arrow.target].append(arrow.source)
+    staying = {n: {p for p, _ in graph.markings[n] if labels[p] in wanted} for n in leaving}
+
+    def along(arrow: Arrow) -> set[int]:
+        taken = () if arrow.transition is None else presets[arrow.transition]
+        return (staying[arrow.source] & staying[arrow.target]).difference(taken)
+
+    pending = dict.fromkeys(leaving)
+    while pending:
+        node = pending.popitem()[0]
+        if (places := set().union(*map(along, leaving[node]))) != staying[node]:
+            staying[node] = places
+            pending |= dict.fromkeys(entering[node])
+    resting = defaultdict[int, list[Arrow]](list)
+    for arrow in arrows:
+        for place in along(arrow):
+            resting[place].append(arrow)
+    return resting

@@ -5,10 +5,12 @@ instance, and only tokens of the environment are contested.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache, cached_property
 
 from petrisynth.model.concurrency import Concurrency
+from petrisynth.model.marks import Marked, tokens_on
+from petrisynth.model.monitor import LEDGER
 from petrisynth.model.strategy import Strategy
 
 
@@ -40,7 +42,7 @@ class Persistence:
         crowded = (p for p in own if not self._safe and not concurrency.is_safe(p))
         return threats + [t for place in crowded for t in net.producers[place]]
 
-    def around(self, seed: int, enabled: Collection[int], marking: Mapping[int, int]) -> list[int]:
+    def around(self, seed: int, enabled: Collection[int], marking: Marked) -> list[int]:
         """The first of these transitions that a play fires could have fired at once."""
         found = []
         for transition in self._closure([seed], enabled, marking):
@@ -50,7 +52,7 @@ class Persistence:
         return found
 
     def _closure(
-        self, seeds: Iterable[int], enabled: Collection[int], marking: Mapping[int, int]
+        self, seeds: Iterable[int], enabled: Collection[int], marking: Marked
     ) -> Iterator[int]:
         net, members = self.net, dict.fromkeys(seeds)
         pending, awaited = list(members), set[int]()
@@ -59,7 +61,9 @@ class Persistence:
                 yield transition
                 causes: Iterable[int] = self._threats(transition)
             else:
-                missing = [p for p, count in net.inputs[transition] if marking.get(p, 0) < count]
+                missing = [
+                    p for p, count in net.inputs[transition] if len(tokens_on(marking, p)) < count
+                ]
                 if not awaited.isdisjoint(missing):
                     continue
                 awaited.add(place := min(missing, key=lambda p: len(net.producers[p])))
@@ -67,9 +71,7 @@ class Persistence:
             pending += (t for t in causes if t not in members)
             members.update(dict.fromkeys(causes))
 
-    def best(
-        self, preferred: list[int], enabled: Collection[int], marking: Mapping[int, int]
-    ) -> list[int]:
+    def best(self, preferred: list[int], enabled: Collection[int], marking: Marked) -> list[int]:
         """Any set would do. Choices wait until a player needs them, lest they multiply."""
         for transition in preferred:
             if self._certain[transition]:
@@ -79,6 +81,7 @@ class Persistence:
         for transition in preferred:
             if not self._threats(transition):
                 return [transition]
-        waiting = (t for p in marking if p not in self._free for t in self.net.consumers[p])
+        players = (p for p, _ in marking if p != LEDGER and p not in self._free)
+        waiting = (t for place in players for t in self.net.consumers[place])
         needed = (t for t in self._closure(waiting, enabled, marking) if t in preferred)
         return self.around(next(needed, preferred[0]), enabled, marking)

@@ -4,15 +4,14 @@ A node fires only a persistent set. That alone could pass over an enabled transi
 while another part of the net goes round. Where it might, the node gets a further set.
 """
 
-from collections import Counter
 from collections.abc import Container
 from functools import cache, partial
 from math import inf
 
 from petrisynth.checker.cycles import Arrow, Neglect, components, fairness
 from petrisynth.checker.persistence import Persistence
-from petrisynth.model.marks import Marked, after, instances, tokens_on
-from petrisynth.model.monitor import FREE, LEDGER, Monitor
+from petrisynth.model.marks import Marked, after, instances
+from petrisynth.model.monitor import FREE, Monitor
 from petrisynth.model.net import Multiset
 
 
@@ -67,30 +66,27 @@ class PlayGraph:
             candidates = dict.fromkeys([*(t for p in produced for t in net.consumers[p]), *earlier])
             self.effort -= len(candidates) + len(marked) // 8 + 10
             self.markings.append(marked)
-            self._enabled.append(
-                [
-                    t
-                    for t in candidates
-                    if all(len(tokens_on(marked, p)) >= n for p, n in net.inputs[t])
-                ]
-            )
+            places = dict(marked).keys()
+            enabled = [t for t in candidates if all(map(places.__contains__, net.presets[t]))]
+            self._enabled.append([t for t in enabled if self._suffices(marked, t)])
             self._sets.append([])
             self._entering.append([])
             self._pending.append(number)
         return number
+
+    def _suffices(self, marked: Marked, transition: int) -> bool:
+        arcs = self.net.inputs[transition]
+        return len(arcs) == len(self.net.presets[transition]) or any(instances(marked, arcs))
 
     def _explore(self) -> None:
         while self._pending and self.effort > 0:
             node = self._pending.pop()
             if enabled := self._enabled[node]:
                 preferred = [t for t in enabled if t not in self._circling] or enabled
-                self._fire(node, self._persistence.best(preferred, enabled, self._marking(node)))
+                self._fire(node, self._persistence.best(preferred, enabled, self.markings[node]))
             else:
                 paid = not any(mark for _, mark in self.markings[node])
                 self.arrows.append(Arrow(node, node, None, paid, 0, 0, 0))
-
-    def _marking(self, node: int) -> Counter[int]:
-        return Counter(place for place, _ in self.markings[node] if place != LEDGER)
 
     def _fire(self, node: int, transitions: list[int]) -> None:
         net, strategy, marked = self.net, self.strategy, self.markings[node]
@@ -145,6 +141,6 @@ class PlayGraph:
                 served |= inside
                 self._circling.update(a.transition for a in component if a.transition is not None)
                 node = min(inside)
-                enabled, marking = self._enabled[node], self._marking(node)
+                enabled, marking = self._enabled[node], self.markings[node]
                 self._fire(node, self._persistence.around(t, enabled, marking))
         return bool(overlooked)

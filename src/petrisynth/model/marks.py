@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
+from operator import itemgetter
 
 from petrisynth.model.monitor import FREE, LEDGER, OWING, WATCHED, Rule
 from petrisynth.model.net import Weights
@@ -41,6 +42,7 @@ def after(
     if LEDGER in marks:
         tokens[: LEDGER in before] = [(LEDGER, marks[LEDGER])] * (marks[LEDGER] != FREE)
     tokens += ((place, marks.get(labels[place], FREE)) for place in outputs)
-    if at_breakpoint := all(mark != WATCHED for _, mark in tokens):
+    present = set(map(itemgetter(1), tokens))
+    if (at_breakpoint := WATCHED not in present) and OWING in present:
         tokens = [(place, mark and WATCHED) for place, mark in tokens]
     return tuple(sorted(tokens)), at_breakpoint

@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 
 from bridge import parse, plain_game, plain_strategy, product_strategy
+from petrisynth.checker import liveness
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.liveness import left_waiting
 from petrisynth.model.strategy import Strategy
@@ -89,6 +90,14 @@ def test_loops_that_run_side_by_side_do_not_multiply(team):
     assert checker.markings < 2_000
 
 
+def test_a_part_with_too_many_plays_does_not_hide_another(monkeypatch):
+    monkeypatch.setattr(liveness, "_EFFORT", 0)
+    monkeypatch.setattr(liveness, "_LEAST_EFFORT", 100)
+    ring = ";".join(f"t{i}: p{i} -> p{(i + 1) % 40}" for i in range(40))
+    game = game_of(f"{ring}; spin: s -> s; go: w d -> d", "p0 s w")
+    assert left_waiting(permissive(game)) == ({game.net.place_index["w"]: True}, False)
+
+
 @pytest.mark.parametrize("environments", [1, 2])
 @long
 def test_the_checker_agrees_with_the_plain_search_over_all_orders(environments):
@@ -107,7 +116,7 @@ def test_the_checker_agrees_with_the_plain_search_over_all_orders(environments):
                     plain, play.transitions, "no-progress", play.loop, candidate
                 )
             elif not failure and judge.is_safe(candidate):
-                waiting = {game.places[place] for place in left_waiting(strategy)}
+                waiting = {game.places[place] for place in left_waiting(strategy).places}
                 assert waiting == judge.left_waiting(plain, candidate), seed
             seen[failure and failure.violation] += 1
     assert min(seen[None], seen["no-progress"]) >= 20

@@ -10,8 +10,8 @@ from petrisynth.checker.play_graph import PlayGraph
 from petrisynth.model.net import Multiset
 from petrisynth.model.strategy import Strategy
 
-_EFFORT = 300_000
-"""For finding who is left waiting, as `PlayGraph` counts it. It is worth about half a second."""
+_EFFORT, _LEAST_EFFORT = 300_000, 10_000
+"""For finding who is left waiting, in all and for each part, as `PlayGraph` counts it."""
 
 
 class Move(NamedTuple):
@@ -34,6 +34,12 @@ class Lasso:
             for moves in (self.stem, self.loop)
         )
         return Lasso(stem, loop)
+
+
+class Waiting(NamedTuple):
+    places: dict[int, bool]
+    """Each with whether a token waits there in a fair play too."""
+    is_complete: bool
 
 
 def losing_lasso(strategy: Strategy, safe: bool) -> tuple[Lasso | None, int]:
@@ -64,20 +70,19 @@ def _parts(strategy: Strategy) -> list[Multiset]:
     return strategy.net.parts(ties) or [()]
 
 
-def left_waiting(strategy: Strategy) -> dict[int, bool]:
+def left_waiting(strategy: Strategy) -> Waiting:
     """The places on which a token rests for good in an endless play, though it might move on.
 
-    Each comes with whether that also happens in a fair play. The strategy is safe and wins.
+    The strategy is safe and wins.
     """
     game, net, labels = strategy.game, strategy.net, strategy.place_labels
     if game.terminates or not net.self_feeding(range(len(net.transitions))):
-        return {}
+        return Waiting({}, True)
     ways = enumerate(game.net.consumers)
     hopeful = {place for place, onward in ways if not game.fatal_transitions.issuperset(onward)}
-    persistence, graphs, effort = Persistence(strategy, safe=True), [], float(_EFFORT)
-    for part in _parts(strategy):
-        graphs.append(PlayGraph(persistence, part, None, hopeful, effort))
-        effort = graphs[-1].effort
+    persistence, parts = Persistence(strategy, safe=True), _parts(strategy)
+    effort = max(_EFFORT // len(parts), _LEAST_EFFORT)
+    graphs = [PlayGraph(persistence, part, None, hopeful, effort) for part in parts]
     found: dict[int, bool] = {}
     for fair in (False, True) if game.objective.fair else (True,):
         cycles = [list(lasting(graph.arrows, fair)) for graph in graphs]
@@ -89,7 +94,7 @@ def left_waiting(strategy: Strategy) -> dict[int, bool]:
             for place, resting in _resting(graph, arrows, hopeful).items():
                 if found.get(labels[place]) != fair and any(lasting(resting, fair)):
                     found[labels[place]] = fair
-    return found
+    return Waiting(found, all(graph.effort > 0 for graph in graphs))
 
 
 def _resting(graph: PlayGraph, arrows: list[Arrow], wanted: set[int]) -> dict[int, list[Arrow]]:

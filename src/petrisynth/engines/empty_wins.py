@@ -10,7 +10,7 @@ from petrisynth.model.result import Result
 def with_left_waiting(result: Result) -> Result:
     if not (strategy := result.strategy):
         return result
-    game, waiting = strategy.game, left_waiting(strategy)
+    game, (waiting, is_complete) = strategy.game, left_waiting(strategy)
     names = tuple(game.places[place] for place in sorted(waiting))
     # Where the user has said what must happen, a player of the system may well be idle.
     noted = [
@@ -32,6 +32,7 @@ def with_left_waiting(result: Result) -> Result:
         )
     note = f"This win may be empty: while play goes on, {who} can be left waiting for good, "
     note += f"and {outcome}."
+    note += " There may be others: the plays are too many to go through." * (not is_complete)
     if not game.monitor or game.objective.duties:
         note += " To demand progress, give such places the option `pending`, or use --pending."
     return replace(result, left_waiting=names, explanation=note)

@@ -82,7 +82,7 @@ class ExactSearch:
         """Refute a state again. One that a mirror image covers has no clauses of its own yet."""
         self.positions = {}
         try:
-            return not self._choose(Position(state, state))
+            return not self._choose_within(Position(state, state), None)
         except (NoRoomError, SecondEnvironmentError):
             return False
 
@@ -114,22 +114,20 @@ class ExactSearch:
 
     def _choose(self, position: Position) -> bool:
         """Give the position a turn that leads to no known loss, if it has one."""
-        if position.allowance is not None or not self.board.watches:
-            return self._choose_within(position, position.allowance)
-        while not self._choose_within(position, position.budget):
-            self.losses.raise_levels(position.budget)
-            if self.losses.covering(position.start, None):
-                return False
+        if not self.board.watches:
+            return self._choose_within(position, None)
+        if (budget := position.allowance) is not None:
+            known = self.losses.covering(position.start, budget)
+            return not known and self._choose_within(position, budget)
+        while not self.losses.covering(position.start, None):
+            if not self.losses.covering(position.start, position.budget):
+                if self._choose_within(position, position.budget):
+                    return True
+                self.losses.raise_levels(position.budget)
             position.budget += 1
-        return True
+        return False
 
     def _choose_within(self, position: Position, budget: int | None) -> bool:
-        if (
-            budget is not None
-            and position.reached_by
-            and self.losses.covering(position.start, budget)
-        ):
-            return False
         while turn := self.losses.find_turn(position.start, budget):
             sequence, run = partial(_sequence, position, turn), turn[-1][1]
             states = successors(self.board, self.threats, run, sequence)

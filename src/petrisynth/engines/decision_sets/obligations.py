@@ -4,7 +4,7 @@ The monitor looks for a breakpoint whenever a turn ends, and after each segment 
 that retire take their debts along, and answer for them in their own game.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from petrisynth.engines.debts import Debts
 from petrisynth.engines.decision_sets.board import Board
@@ -26,53 +26,56 @@ class Obligations:
     def __init__(
         self, monitor: Monitor, steps: Pass, retires: dict[int, int], at_mcut: int
     ) -> None:
+        self.monitor, self.steps, self.formula = monitor, steps, steps.formula
         formula, board, start = steps.formula, steps.board, steps.start
-        owing, watched = _debts(formula, board, start, OWES), _debts(formula, board, start, WATCHED)
+        self._owing = _debts(formula, board, start, OWES)
+        self._watched = _debts(formula, board, start, WATCHED)
         for step in steps.steps.values():
             rule = monitor.rules[step.transition]
-            for debts in owing, watched:
+            for debts in self._owing, self._watched:
                 debts.put(debts.take(rule, step.fires, step.takes), step.puts)
-
-        self.retired: Symbolic = {}
-        retiring, relieved = formula.any_of(retires.values()), start.get(RELIEVED, FALSE)
-        if retires:
-            leaving = {s: formula.both(x, retires.get(s, FALSE)) for s, x in owing.tokens.items()}
-            self.retired = _features(leaving, formula.both(retiring, owing.ledger), OWES)
-            for debts in owing, watched:
-                debts.take({}, TRUE, retires)
-            if not monitor.needs_all:
-                # A loop is deterministic, so the system knows now whether it meets the goal.
-                delegated = formula.both(retiring, formula.variable())
-                self.retired[RELIEVED] = formula.both(
-                    retiring, formula.either(relieved, -delegated)
-                )
-                relieved = formula.either(relieved, delegated)
-        self.rest = _features(owing.tokens, owing.ledger, OWES)
-        self.rest |= {RELIEVED: relieved} if relieved != FALSE else {}
-        self.fulfilled = formula.either(relieved, -owing.any() if monitor.must_pay else owing.any())
+        self._relieved = start.get(RELIEVED, FALSE)
+        self.retired = self._retire(retires) if retires else {}
+        self.rest = _features(self._owing.tokens, self._owing.ledger, OWES)
+        unpaid = self._owing.any()
+        self.fulfilled = formula.either(self._relieved, -unpaid if monitor.must_pay else unpaid)
         """The goal is met if the play ends here."""
         self.late = self.resets = FALSE
         """A count goes up, or back to zero. The system wins exactly if it stays bounded."""
         if board.watches:
-            looks = formula.either(at_mcut, start.get(LOOPING, FALSE))
-            at_breakpoint = formula.both(looks, -watched.any())
-            for (_, slot, _), owes in _features(owing.tokens, owing.ledger, OWES).items():
-                old = watched.ledger if slot == LEDGER else watched.tokens.get(slot, FALSE)
-                mark = formula.either(old, formula.both(at_breakpoint, owes))
-                self.rest |= {(WATCHED, slot, 0): mark} if mark != FALSE else {}
+            self._watch(formula.either(at_mcut, start.get(LOOPING, FALSE)))
+        self.rest |= {RELIEVED: self._relieved} if self._relieved != FALSE else {}
+
+    def _retire(self, retires: dict[int, int]) -> Symbolic:
+        formula, owing = self.formula, self._owing
+        retiring = formula.any_of(retires.values())
+        leaving = {s: formula.both(x, retires.get(s, FALSE)) for s, x in owing.tokens.items()}
+        retired = _features(leaving, formula.both(retiring, owing.ledger), OWES)
+        for debts in owing, self._watched:
+            debts.take({}, TRUE, retires)
+        if not self.monitor.needs_all:
+            # A loop is deterministic, so the system knows now whether it meets the goal.
+            delegated = formula.both(retiring, formula.variable())
+            retired[RELIEVED] = formula.both(retiring, formula.either(self._relieved, -delegated))
+            self._relieved = formula.either(self._relieved, delegated)
+        return retired
+
+    def _watch(self, looks: int) -> None:
+        formula, board, watched = self.formula, self.steps.board, self._watched
+        at_breakpoint = formula.both(looks, -watched.any())
+        for (_, slot, _), owes in list(self.rest.items()):
+            old = watched.ledger if slot == LEDGER else watched.tokens.get(slot, FALSE)
+            mark = formula.either(old, formula.both(at_breakpoint, owes))
+            self.rest |= {(WATCHED, slot, 0): mark} if mark != FALSE else {}
+        excused = self._relieved
+        if not board.game.has_one_environment:
             # Among several tokens of the environment, the moves of one make no maximal play.
-            players = (
-                x for s, x in steps.occupied.items() if board.place(s) in board.game.environment
-            )
-            excused = formula.either(relieved, _several(formula, board, players))
-            self.resets = formula.either(
-                formula.both(looks, excused), at_breakpoint if monitor.must_pay else FALSE
-            )
-            self.late = formula.both(looks if monitor.must_pay else at_breakpoint, -self.resets)
-
-
-def _several(formula: Formula, board: Board, players: Iterable[int]) -> int:
-    return FALSE if board.game.has_one_environment else formula.at_least(players, 2)[2]
+            team, occupied = board.game.environment, self.steps.occupied
+            players = (x for slot, x in occupied.items() if board.place(slot) in team)
+            excused = formula.either(excused, formula.at_least(players, 2)[2])
+        paid = at_breakpoint if self.monitor.must_pay else FALSE
+        self.resets = formula.either(formula.both(looks, excused), paid)
+        self.late = formula.both(looks if self.monitor.must_pay else at_breakpoint, -self.resets)
 
 
 def marks_after(formula: Formula, board: Board, end: Symbolic, move: Edge, rule: Rule) -> Symbolic:

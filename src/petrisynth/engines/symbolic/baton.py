@@ -7,7 +7,7 @@ nothing rests on them.
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from functools import cache, reduce
+from functools import reduce
 from itertools import combinations, count
 from operator import and_
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class State(NamedTuple):
     tokens: tuple[tuple[Slot, int], ...]
     """Each with the dangerous tokens, as bits, that are gone without its knowledge."""
     watched: frozenset[Slot]
-    """Watched debts, and tokens of the environment whose move is overdue."""
+    """Watched debts, and tokens whose move needs no decision and is overdue."""
     news: frozenset[frozenset[Slot]]
     """For the choices of the environment, who has heard of each. None implies another."""
 
@@ -60,9 +60,6 @@ class Baton:
             for place, tokens in weights(bad):
                 self._dangers[place].append(weights(bad))
                 self._levels[place] |= sum(1 << place + n * len(stage.moves) for n in range(tokens))
-        self._duties = dict(self.game.objective.duties)
-        self._habits: dict[object, Multiset] = {}
-        self._distance = cache(self._find_distance)
 
     def _clash(self, a: int, b: int) -> bool:
         presets = self.net.presets
@@ -81,11 +78,8 @@ class Baton:
         marking = Counter(place for (place, _), _ in state.tokens)
         return self.monitor.debtors.isdisjoint(marking) and not self.net.enabled(marking)
 
-    def moves(self, state: State, last: int) -> Iterator[list[Outcome]]:
-        """Each with the outcomes among which the environment picks. The promising come first.
-
-        `last` is the latest decision on the way here.
-        """
+    def moves(self, state: State) -> Iterator[list[Outcome]]:
+        """Each with the outcomes among which the environment picks."""
         enabled = self._instances(dict(state.tokens))
         free = [instance for instance in enabled if instance[0] not in self.decided]
         is_united = not state.news or frozenset.intersection(*state.news)
@@ -96,35 +90,18 @@ class Baton:
             heard = [not holders.isdisjoint(slots) for holders in state.news]
             if transition in self.decided:
                 options += [[instance, *rivals]] * all(heard)
-            elif not rivals and self._is_due(instance):
+            elif not rivals and self._is_urgent(instance):
                 options = [[instance]]
                 break
             elif not rivals or (instance < min(rivals) and (is_united or any(heard))):
                 options.append([instance, *rivals])
-        ranked = []
-        risks = self._in_reach(state) if len(options) > 1 else set()
-        habits = [self._habits.get(key) for key in self._situations(state, last)]
+        postsets = self.net.postsets
         for option in options:
-            postsets, is_choice = self.net.postsets, len(option) > 1
-            outcomes = [self._fire(state, each, postsets[each[0]], is_choice) for each in option]
-            if first := all(outcomes) and outcomes[0]:
-                rank = self._rank(state, first, risks, habits) if len(options) > 1 else ()
-                ranked.append((rank, [*filter(None, outcomes)]))
-        return (outcomes for _, outcomes in sorted(ranked, key=lambda pair: pair[0]))
+            outcomes = [self._fire(state, i, postsets[i[0]], len(option) > 1) for i in option]
+            if all(outcomes):
+                yield list(filter(None, outcomes))
 
-    def get_used_to(self, state: State, last: int, transition: int) -> None:
-        """Who meets whom should not depend on what they have heard, or on the round."""
-        self._habits |= dict.fromkeys(self._situations(state, last), self.net.presets[transition])
-
-    def _situations(self, state: State, last: int) -> tuple[object, object]:
-        moves, environment = self.stage.moves, self.game.environment
-        players = (
-            slot for slot, _ in state.tokens if moves[slot[0]] and slot[0] not in environment
-        )
-        where = tuple(players), state.news
-        return (where, state.watched), (where, self.stage.position(last))
-
-    def _is_due(self, instance: Instance) -> bool:
+    def _is_urgent(self, instance: Instance) -> bool:
         """Nothing is gained by putting it off."""
         transition, slots = instance
         others = (t for place, _ in slots for t in self.net.consumers[place])
@@ -149,7 +126,7 @@ class Baton:
                 return None
             puts.append(slot if self.stage.room[place] else None)
             tokens |= {slot: unaware} if self.stage.room[place] else {}
-        if self._is_bad(outputs, Counter(place for place, _ in tokens), unaware):
+        if self.is_bad(outputs, Counter(place for place, _ in tokens), unaware):
             return None
 
         active = frozenset(slot for slot in puts if slot and self.stage.moves[slot[0]])
@@ -163,62 +140,19 @@ class Baton:
         passing = {place for place, _ in state.watched.intersection(slots)}
         heirs = (s for s in active if s[0] in rule and passing.intersection(rule[s[0]].sources))
         watched = state.watched.difference(slots).union(heirs)
-        if at_breakpoint := not watched:
-            free = (each for each in self._instances(tokens) if each[0] not in self.decided)
-            watched = frozenset(slot for slot in tokens if slot[0] in self.monitor.debtors)
-            watched = watched.union(taken[0] for _, taken in free)
-        after = State(tuple(sorted(tokens.items())), watched, frozenset(news))
-        return Outcome(instance, tuple(puts), after, at_breakpoint)
+        after = State(tuple(sorted(tokens.items())), watched or self._due(tokens), frozenset(news))
+        return Outcome(instance, tuple(puts), after, not watched)
 
-    def _is_bad(self, outputs: Iterable[int], marking: Counter[int], unaware: int) -> bool:
+    def _due(self, slots: Collection[Slot]) -> frozenset[Slot]:
+        """The debts, and a token of each instance that needs no decision."""
+        free = (taken[0] for t, taken in self._instances(slots) if t not in self.decided)
+        return frozenset(slot for slot in slots if slot[0] in self.monitor.debtors).union(free)
+
+    def is_bad(self, outputs: Iterable[int], marking: Counter[int], unaware: int = 0) -> bool:
+        """A new token completes a bad marking, with those that are there for all it knows."""
         unaware = 0 if unaware == _OUT_OF_TOUCH else unaware
         return any(
             all(marking[p] + (unaware & self._levels[p]).bit_count() >= n for p, n in bad)
             for place in outputs
             for bad in self._dangers.get(place, ())
         )
-
-    def _in_reach(self, state: State) -> set[int]:
-        """The places that might be marked without a further decision."""
-        closure = self.net.closure((place for (place, _), _ in state.tokens), self.decided)
-        return {place for t in closure for place in self.net.postsets[t]}
-
-    def _rank(
-        self, state: State, outcome: Outcome, risks: set[int], habits: list[Multiset | None]
-    ) -> tuple[int, ...]:
-        """Take no risk, do as usual, finish a job, pay a debt or get near it, spread the word."""
-        (transition, slots), after = outcome.instance, dict(outcome.state.tokens)
-        outputs, before = self.net.postsets[transition], dict(state.tokens)
-        marking = Counter(place for place, _ in after)
-        marking.update(risks.difference(marking))
-        risky = transition in self.decided and self._is_bad(outputs, marking, 0)
-        unaware = reduce(and_, map(before.__getitem__, slots))
-        gain = sum((before[slot] & ~unaware).bit_count() for slot in slots if before[slot] > 0)
-        left = 0 if outcome.at_breakpoint else len(outcome.state.watched)
-        served = self.game.environment.intersection(self.net.presets[transition])
-        finishes = transition in self.decided and served.difference(outputs, self._duties)
-        distance = self._distance(
-            *(frozenset(p for p, _ in x) for x in (after, outcome.state.watched))
-        )
-        unusual, out_of_turn = (self.net.presets[transition] != habit for habit in habits)
-        idle = transition not in self.decided and state.watched.isdisjoint(slots)
-        return risky, unusual, not finishes, left, distance, -gain, idle, out_of_turn
-
-    def _find_distance(self, marked: frozenset[int], watched: frozenset[int]) -> int:
-        """Decisions until a watched debt is paid or an overdue move is heard, if tokens stayed."""
-        duties, net = self._duties, self.net
-        names, steps = (
-            {duties[place] for place in watched & duties.keys()},
-            dict.fromkeys(marked, 0),
-        )
-        telling = set(watched - duties.keys())
-        for t in net.closure(marked, self.game.fatal_transitions):
-            step = (t in self.decided) + max(map(steps.__getitem__, net.presets[t]))
-            owed, kept = ({duties.get(p) for p in side[t]} for side in (net.presets, net.postsets))
-            tells = not telling.isdisjoint(net.presets[t])
-            if names & (owed - kept) or (tells and t in self.decided):
-                return step
-            telling.update(net.postsets[t] * tells)
-            for place in net.postsets[t]:
-                steps.setdefault(place, step)
-        return len(net.transitions)

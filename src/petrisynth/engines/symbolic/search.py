@@ -11,8 +11,8 @@ from contextlib import suppress
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import UnboundedStrategyError
 from petrisynth.engines.omniscience import refuted_endless
+from petrisynth.engines.symbolic.fates import guessed
 from petrisynth.engines.symbolic.fitting import Fitting
-from petrisynth.engines.symbolic.itinerary import guessed
 from petrisynth.engines.symbolic.opponent import Opponent
 from petrisynth.engines.symbolic.planning import LostError, Planner
 from petrisynth.engines.symbolic.proposal import Proposal

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -45,6 +46,7 @@ def test_an_empty_win_is_marked_everywhere():
     assert "In vain." in describe(record) and "In vain." in describe(record, (GAME, EMPTY_WIN))
     assert "In vain." in EMPTY_WIN._repr_html_() and "In vain." in render_report(GAME, EMPTY_WIN)
     assert gist(record) == "4 places, but leaves 'w' waiting"
+    assert gist(result_record("g", replace(EMPTY_WIN, explanation=None))) == "4 places"
     assert next(csv.DictReader(io.StringIO(format_csv([record]))))["left_waiting"] == "w"
 
 

@@ -41,7 +41,7 @@ def refuted_with_full_knowledge(game: Game, most: int = _MOST_MARKINGS) -> Resul
 
 def refuted_endless(game: Game, most: int) -> Result | None:
     """For the losses that no finite play shows: the system goes round and never gets on."""
-    return refuted_with_full_knowledge(game, most) if game.monitor and not game.terminates else None
+    return refuted_with_full_knowledge(game, most) if game.can_stagnate else None
 
 
 class _Graph:

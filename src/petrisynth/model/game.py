@@ -87,6 +87,11 @@ class Game:
             return None
         return Monitor(self.net, self.environment, self.objective)
 
+    @property
+    def can_stagnate(self) -> bool:
+        """For all that the structure shows, a play can go on for ever and miss the goal."""
+        return bool(self.monitor) and not self.terminates
+
     @cached_property
     def concurrency(self) -> Concurrency:
         """Of all plays, also beyond a bad place."""

@@ -94,7 +94,7 @@ def gist(record: Record) -> str:
     details = violations(record) or record.get("reason", "")
     if "strategy" in record:
         details = counted(record["strategy"]["places"], "place")
-    if "left_waiting" in record:
+    if "left_waiting" in record and "explanation" in record:
         details += f", but leaves {listing(record['left_waiting'], most=3)} waiting"
     return f"{details} (EXPECTED {record['expected']})" if "expected" in record else details
 

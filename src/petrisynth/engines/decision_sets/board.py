@@ -46,8 +46,7 @@ class Board:
         """
         self.game, self.net, self.sampling = game, game.net, sampling
         self.has_sampled = False
-        self.watches = bool(game.monitor) and not game.terminates
-        """Some play might go on for ever without meeting the goal."""
+        self.watches = game.can_stagnate
         self._size = len(game.places)
         self.capacities = capacities or self._least_capacities()
         self.slots = [

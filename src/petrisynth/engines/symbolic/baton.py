@@ -38,7 +38,9 @@ class Outcome(NamedTuple):
 
 
 class Baton:
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, local: bool) -> None:
+        """With `local`, a token may also decide by itself on a part of the news."""
+        self._local = local
         self.stage, self.game, self.net = stage, stage.game, stage.net
         assert self.game.monitor is not None
         self.monitor = self.game.monitor
@@ -89,7 +91,8 @@ class Baton:
             rivals = [i for i in free if i != instance and not set(slots).isdisjoint(i[1])]
             heard = [not holders.isdisjoint(slots) for holders in state.news]
             if transition in self.decided:
-                options += [[instance, *rivals]] * all(heard)
+                suffices = all(heard) or (self._local and len(slots) == 1 and any(heard))
+                options += [[instance, *rivals]] * suffices
             elif not rivals and self._is_urgent(instance):
                 options = [[instance]]
                 break
@@ -133,8 +136,11 @@ class Baton:
         news = {h.difference(slots) | active if h.intersection(slots) else h for h in state.news}
         news |= {active} if is_choice and active else set()
         news = {holders for holders in news if not any(other < holders for other in news)}
-        for slot in tokens:
-            if not self.stage.moves[slot[0]] or (is_choice and not any(slot in h for h in news)):
+        for slot, gone in tokens.items():
+            # A bystander's knowledge is kept only if it adds any, or the states would multiply.
+            adds = unaware != _OUT_OF_TOUCH and unaware & ~gone
+            stale = is_choice and not adds and not any(slot in holders for holders in news)
+            if stale or not self.stage.moves[slot[0]]:
                 tokens[slot] = _OUT_OF_TOUCH
 
         passing = {place for place, _ in state.watched.intersection(slots)}

@@ -19,9 +19,9 @@ from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset
 
 
-def guessed(stage: Stage) -> Search[Draft | None]:
+def guessed(stage: Stage, local: bool) -> Search[Draft | None]:
     """Parts of the net that have nothing to do with each other get a baton each."""
-    game, baton = stage.game, Baton(stage)
+    game, baton = stage.game, Baton(stage, local)
     net, openings = game.net, []
     dangers = (
         [*bad, *(net.presets[t][0] for p in bad for t in net.producers[p])]

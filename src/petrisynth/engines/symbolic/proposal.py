@@ -41,8 +41,7 @@ class Proposal(CausalNet):
             seen.add(multiset(p for p, tokens in self._standing.items() for _ in tokens))
             if len(self.events) - len(seen) == 2:
                 break
-        has_deadline = self.game.monitor and not self.game.terminates
-        stage.horizon = (len(self.events) + 2) * (2 if has_deadline else 1)
+        stage.horizon = (len(self.events) + 2) * (2 if self.game.can_stagnate else 1)
         for place in set(range(len(net.places))) - self.game.environment:
             self._complete(place)
 

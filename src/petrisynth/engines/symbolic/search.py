@@ -90,20 +90,23 @@ class _Engine:
         return outcome
 
     def _guessed(self) -> Search[Strategy | None]:
-        if draft := (yield from guessed(self.stage)):
-            with self.task.progress.phase("check"), suppress(UnboundedStrategyError):
-                if (judge := Judge(draft)).first_failure() is None:
-                    return finished_draft(judge.prefix, self.task.progress)
+        for local in False, True:
+            if draft := (yield from guessed(self.stage, local)):
+                with self.task.progress.phase("check"), suppress(UnboundedStrategyError):
+                    if (judge := Judge(draft)).first_failure() is None:
+                        return finished_draft(judge.prefix, self.task.progress)
         return None
 
     def _proposed(self) -> Search[Strategy | None]:
         schedule, arbitrary = self.proposal.schedule, self.proposal.arbitrary
-        strategy = yield from self._once(self._fit(schedule, steadfast=True))
+        # One play tells little about the schedule that an endless goal needs.
+        steadfast = not self.task.game.can_stagnate
+        strategy = yield from self._once(self._fit(schedule, steadfast))
         if strategy or not arbitrary:
             return strategy
         yield HEAD_START
         looser = {key: moves for key, moves in schedule.items() if key not in arbitrary}
-        return (yield from self._once(self._fit(looser, steadfast=True)))
+        return (yield from self._once(self._fit(looser, steadfast)))
 
     def _planned(self) -> Search[Strategy | None]:
         stage = self.stage
@@ -149,7 +152,7 @@ class _Engine:
                 return None
             if fitting.cramped and self.stage.widen():
                 continue
-            if fitting.hurried and values > 1:
+            if fitting.hurried and values > 1 and not schedule:
                 self.stage.stretch()
             # Few protocols need much memory, so the other searches get their turn first.
             yield HEAD_START * (values > 1)

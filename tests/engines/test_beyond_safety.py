@@ -165,6 +165,23 @@ def test_protocols_need_no_solver_beyond_the_first_guess(name):
     assert len(result.strategy.places) <= 2 * len(game.places)
 
 
+def test_a_second_guess_lets_players_decide_on_what_they_have_seen():
+    flows = [
+        f"{x}{i}: e{i} -> {x}_{i}; see{x}{i}: {x}_{i} s{i} -> h{x}{i} d{i};"
+        f"say{x}{i}: d{i} -> s{x}{i}; drop{x}{i}: s{x}{i} h{x}{i} chute -> s{i} e{i} chute"
+        for i in range(3)
+        for x in "lr"
+    ]
+    held = " ".join(f"h{x}{i}" for i in range(3) for x in "lr")
+    env = f"e0 e1 e2 l_0 l_1 l_2 r_0 r_1 r_2 {held}"
+    wrong = [f"s{x}{i} h{y}{i}" for i in range(3) for x, y in ("lr", "rl")]
+    initial = "chute e0 e1 e2 s0 s1 s2"
+    game = game_of(";".join(flows), initial, env, bad_markings=wrong, pending=held)
+    result = run_engine("symbolic", Task(game))
+    audit(game, result)
+    assert (result.verdict, result.bound) == ("realizable", None)
+
+
 @pytest.mark.parametrize("name", ["arbiter-2", "channel-1", "election-2-0"])
 def test_tables_find_them_too(name):
     game = member(name)

@@ -96,13 +96,13 @@ LINES = (
     Line("election-n", 4),
     Line("generals-n", 6),
     Line("track-n", 64),
-    Line("arbiter-n", 6),
-    Line("broadcast-n", 6),
-    Line("channel-n", 4),
-    Line("election-n-0", 3),
-    Line("lights-n", 8),
-    Line("line-n", 4),
-    Line("track-n-1", 4),
+    Line("arbiter-n", 28),
+    Line("broadcast-n", 18),
+    Line("channel-n", 64),
+    Line("election-n-0", 9),
+    Line("lights-n", 40),
+    Line("line-n", 128),
+    Line("track-n-1", 28),
 )
 
 

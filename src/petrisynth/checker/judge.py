@@ -3,19 +3,21 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from pyroaring import BitMap
 
 from petrisynth.checker.deadlock import find_deadlock
 from petrisynth.checker.like_tokens import by_count
-from petrisynth.checker.liveness import Lasso, losing_lasso
 from petrisynth.checker.prefix import Prefix
 from petrisynth.model import phrases
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import weights
 from petrisynth.model.result import Play, Violation
-from petrisynth.model.stagnation import no_progress
 from petrisynth.model.strategy import Strategy
+
+if TYPE_CHECKING:
+    from petrisynth.checker.liveness import Lasso
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Failure:
     conditions: tuple[int, ...] = ()
     instances: tuple[int, ...] = ()
     """The events, firable in the cut, that clash or that the strategy net lacks."""
-    lasso: Lasso | None = None
+    lasso: "Lasso | None" = None
     """A play without progress. It may lead beyond the prefix, so it stands in for the events."""
 
 
@@ -88,7 +90,9 @@ class Judge:
     def play(self, failure: Failure) -> Play:
         assert failure.violation is not None
         if lasso := failure.lasso:
-            stem, loop = ([move.label for move in moves] for moves in (lasso.stem, lasso.loop))
+            from petrisynth.model.stagnation import no_progress
+
+            stem, loop = ([move.label for move in moves] for moves in lasso)
             return no_progress(self._net.game if self._net else self.game, stem, loop)
         events = self.prefix.events
         fired, rivals = ([events[e].label for e in x] for x in (failure.events, failure.instances))
@@ -147,6 +151,8 @@ class Judge:
             yield Failure(Violation.DEADLOCK, events, detail)
 
     def _progress(self) -> Iterator[Failure]:
+        from petrisynth.checker.liveness import losing_lasso
+
         prefix = self.prefix
         net = self._net or prefix.reachable_net(keep_order=True)
         lasso, self.markings = losing_lasso(net, prefix.safe)

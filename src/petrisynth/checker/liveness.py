@@ -1,7 +1,6 @@
 """What the maximal plays of a strategy show: a lack of progress, and who is left waiting."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from petrisynth.checker.cycles import Arrow, lasso, lasting, stagnant
@@ -21,8 +20,7 @@ class Move(NamedTuple):
     preset: Multiset
 
 
-@dataclass(frozen=True)
-class Lasso:
+class Lasso(NamedTuple):
     stem: list[Move]
     loop: list[Move]
     """Empty if the play ends."""
@@ -31,7 +29,7 @@ class Lasso:
         """With the places renumbered, in their order."""
         stem, loop = (
             [Move(label, tuple(places[p] for p in preset)) for label, preset in moves]
-            for moves in (self.stem, self.loop)
+            for moves in self
         )
         return Lasso(stem, loop)
 
@@ -76,7 +74,7 @@ def left_waiting(strategy: Strategy) -> Waiting:
     The strategy is safe and wins.
     """
     game, net, labels = strategy.game, strategy.net, strategy.place_labels
-    if game.terminates or not net.self_feeding(range(len(net.transitions))):
+    if not net.self_feeding(range(len(net.transitions))):
         return Waiting({}, True)
     ways = enumerate(game.net.consumers)
     hopeful = {place for place, onward in ways if not game.fatal_transitions.issuperset(onward)}

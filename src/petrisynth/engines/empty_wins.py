@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
-from petrisynth.checker.liveness import left_waiting
 from petrisynth.model.phrases import listing
 from petrisynth.model.result import Result
 
 
 def with_left_waiting(result: Result) -> Result:
-    if not (strategy := result.strategy):
+    if not (strategy := result.strategy) or strategy.game.terminates:
         return result
+    from petrisynth.checker.liveness import left_waiting
+
     game, (waiting, is_complete) = strategy.game, left_waiting(strategy)
     names = tuple(game.places[place] for place in sorted(waiting))
     # Where the user has said what must happen, a player of the system may well be idle.

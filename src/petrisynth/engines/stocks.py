@@ -8,7 +8,6 @@ So nothing rests on the small game.
 from collections.abc import Callable
 from dataclasses import replace
 
-from petrisynth.engines.omniscience import refuted_with_full_knowledge
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, multiset, weights
@@ -31,6 +30,8 @@ def from_small_scale(task: Task, solve: Callable[[Task], Result]) -> Result | No
     except GaveUpError:
         return None
     if result.verdict is Verdict.UNREALIZABLE:
+        from petrisynth.engines.omniscience import refuted_with_full_knowledge
+
         return refuted_with_full_knowledge(game)
     if not (certified := result.strategy and certify(result.strategy, task.progress)):
         return None

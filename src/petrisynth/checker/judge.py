@@ -117,7 +117,7 @@ class Judge:
             places = self.prefix.marking(event.preset)
             players = phrases.listing(filter(None, map(self.prefix.strategy.name, places)))
             detail = (
-                f"no player refuses '{self.game.transitions[event.label]}', "
+                f"no player refuses '{self.game.transition_names[event.label]}', "
                 f"yet the strategy has no copy of it for {players}"
             )
             yield self._failure(Violation.UNJUSTIFIED_REFUSAL, event.preset, detail, index)

@@ -47,7 +47,7 @@ def of_standstill(net: CausalNet) -> Account | None:
     for fatal in (t for t in enabled if t in game.fatal_transitions):
         detail = phrases.entering(game, fatal)
         if game.system_tokens[fatal]:
-            detail += f"; refusing '{game.transitions[fatal]}' is a deadlock"
+            detail += f"; refusing '{game.transition_names[fatal]}' is a deadlock"
         guilty = _with_ancestors(net, [each for each in standing if each.place in presets[fatal]])
         return _account(net, Play.of(game, [*fired, fatal], Violation.BAD_PLACE, detail), guilty)
     refusers = [
@@ -59,8 +59,10 @@ def of_standstill(net: CausalNet) -> Account | None:
     detail = phrases.deadlock(game, enabled)
     for token in refusers:
         if awaited := [t for t in sorted(token.commitment or ()) if t not in enabled]:
-            either = phrases.listing((game.transitions[t] for t in awaited), conjunction="or")
-            detail += f"; the player on '{game.places[token.place]}' waits in vain for {either}"
+            either = phrases.listing((game.transition_names[t] for t in awaited), conjunction="or")
+            detail += (
+                f"; the player on '{game.place_names[token.place]}' waits in vain for {either}"
+            )
             break
     return _account(net, Play.of(game, fired, Violation.DEADLOCK, detail), refusers)
 

@@ -24,13 +24,11 @@ def with_left_waiting(result: Result) -> Result:
     noted.sort(key=lambda place: place not in game.environment)
     onward = dict.fromkeys(t for place in noted for t in game.net.consumers[place])
     awaited = [t for t in onward if t not in game.fatal_transitions]
-    never = [game.transitions[t] for t in awaited if t not in strategy.transition_labels]
-    who = f"the player{'s' * (len(noted) > 1)} on {listing(game.places[p] for p in noted)}"
+    never = [game.transition_names[t] for t in awaited if t not in strategy.transition_labels]
+    who = f"the player{'s' * (len(noted) > 1)} on {listing(game.place_names[p] for p in noted)}"
     outcome = f"{listing(never)} never happen{'s' * (len(never) == 1)}"
     if not never:
-        outcome = (
-            f"then {listing((game.transitions[t] for t in awaited), conjunction='or')} never comes"
-        )
+        outcome = f"then {listing((game.transition_names[t] for t in awaited), conjunction='or')} never comes"
     note = f"This win may be empty: while play goes on, {who} can be left waiting for good, "
     note += f"and {outcome}."
     note += " There may be others: the plays are too many to go through." * (not is_complete)

@@ -31,7 +31,7 @@ class Draft:
             net.initial,
             list(strategy.place_labels),
             list(strategy.commitments),
-            net.places,
+            strategy.state_names,
         )
 
     def add_place(self, label: int, commitment: Iterable[int]) -> int:
@@ -44,4 +44,4 @@ class Draft:
         return len(self.place_labels) - 1
 
     def name(self, place: int) -> str:
-        return self.names[place] if self.names else self.game.places[self.place_labels[place]]
+        return self.names[place] if self.names else self.game.place_names[self.place_labels[place]]

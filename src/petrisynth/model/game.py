@@ -21,6 +21,24 @@ class Layout:
     transitions: Mapping[int, Point] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Captions:
+    """What a file calls its nodes, for those that have a name beside their id."""
+
+    places: Mapping[int, str] = field(default_factory=dict)
+    transitions: Mapping[int, str] = field(default_factory=dict)
+
+
+def _shown(ids: tuple[str, ...], captions: Mapping[int, str]) -> tuple[str, ...]:
+    """A name that several nodes go by comes with the id."""
+    names = [captions.get(node, identifier) for node, identifier in enumerate(ids)]
+    uses = Counter(names)
+    return tuple(
+        name if uses[name] == 1 or name == identifier else f"{name} ({identifier})"
+        for name, identifier in zip(names, ids, strict=True)
+    )
+
+
 @dataclass(frozen=True, repr=False)
 class Game:
     """A Petri game, as `load` returns it."""
@@ -33,6 +51,7 @@ class Game:
     layout: Layout = field(default_factory=Layout, compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
     objective: Objective = field(default_factory=Objective)
+    captions: Captions = field(default_factory=Captions, compare=False)
 
     def __repr__(self) -> str:
         return (
@@ -46,6 +65,15 @@ class Game:
     @property
     def transitions(self) -> tuple[str, ...]:
         return self.net.transitions
+
+    @cached_property
+    def place_names(self) -> tuple[str, ...]:
+        """For people. Data has the ids."""
+        return _shown(self.places, self.captions.places)
+
+    @cached_property
+    def transition_names(self) -> tuple[str, ...]:
+        return _shown(self.transitions, self.captions.transitions)
 
     @cached_property
     def system_tokens(self) -> tuple[int, ...]:

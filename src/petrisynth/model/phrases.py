@@ -35,11 +35,11 @@ def table(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
 
 
 def tokens(game: Game, places: Multiset) -> str:
-    return ", ".join(f"{n}*" * (n > 1) + game.places[place] for place, n in weights(places))
+    return ", ".join(f"{n}*" * (n > 1) + game.place_names[place] for place, n in weights(places))
 
 
 def bad_place(game: Game, place: int) -> str:
-    return f"the bad place '{game.places[place]}' holds a token"
+    return f"the bad place '{game.place_names[place]}' holds a token"
 
 
 def entering(game: Game, fatal_transition: int) -> str:
@@ -51,14 +51,14 @@ def bad_marking(game: Game, marking: Multiset) -> str:
 
 
 def race(game: Game, first: int, second: int, place: int) -> str:
-    names = game.transitions
+    names = game.transition_names
     rivals = f"'{names[first]}' and '{names[second]}'"
     if first == second:
         rivals = f"two instances of '{names[first]}'"
-    return f"{rivals} can both fire with the player on '{game.places[place]}'"
+    return f"{rivals} can both fire with the player on '{game.place_names[place]}'"
 
 
 def deadlock(game: Game, enabled: list[int]) -> str:
-    names = listing(game.transitions[transition] for transition in enabled)
+    names = listing(game.transition_names[transition] for transition in enabled)
     verb = "is" if len(enabled) == 1 else "are"
     return f"nothing can fire, although {names} {verb} enabled"

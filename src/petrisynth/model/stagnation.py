@@ -28,7 +28,7 @@ def misses_goal(game: Game, stem: list[int], loop: list[int]) -> bool:
 
 
 def _complaint(game: Game, stem: list[int], loop: list[int]) -> str:
-    goal, names = game.objective.goal, game.places
+    goal, names = game.objective.goal, game.place_names
     goals = listing((names[p] for p in sorted(game.objective.places)), conjunction="or")
     goals = goals if game.objective.places else "a goal place"
     if goal is Goal.E_REACHABILITY:
@@ -47,7 +47,7 @@ def _complaint(game: Game, stem: list[int], loop: list[int]) -> str:
         where = f" of the player on '{names[watched[0]]}'" if watched else ""
         return f"{'the' if watched else 'a'} duty{where} is never discharged"
     if last is not None:
-        chain = f"a chain that ends with '{game.transitions[last]}'"
+        chain = f"a chain that ends with '{game.transition_names[last]}'"
     elif watched:
         how = "keeps passing" if watched[0] in moving else "rests on"
         chain = f"a chain that {how} '{names[watched[0]]}'"

@@ -35,6 +35,17 @@ class Strategy:
         return {t: names[x] for t, x in zip(self.net.transitions, labels, strict=True)}
 
     @cached_property
+    def state_names(self) -> tuple[str, ...]:
+        """For people: each place's id, with the name of its original for the id of that."""
+        game = self.game
+        return tuple(
+            game.place_names[x] + own.removeprefix(game.places[x])
+            if own.startswith(game.places[x])
+            else own
+            for own, x in zip(self.net.places, self.place_labels, strict=True)
+        )
+
+    @cached_property
     def commitments(self) -> tuple[frozenset[int], ...]:
         """The game's transitions that a token on each place allows."""
         game, labels = self.game, self.transition_labels

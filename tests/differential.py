@@ -8,12 +8,20 @@ import signal
 import sys
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
+import petrisynth
 from bridge import parse, plain_game, plain_strategy
 from petrisynth.engines.registry import run_engine
 from petrisynth.engines.task import Task
-from reference import judge
+from petrisynth.model.game import Captions
+from petrisynth.views.decisions import decisions
+from petrisynth.views.records import result_record
+from reference import claims, judge
+from reference.full_knowledge import refutes
 from reference.oracle import decide
+from reference.plain import PlainStrategy, TooLarge
 from reference.progress_games import progress_game
 from reference.random_games import features, random_game
 
@@ -21,6 +29,34 @@ from reference.random_games import features, random_game
 MAX_BOUND = {"bounded": 400, "unfolding": 6, "symbolic": 3}
 # Beyond safety no bound does that, so all but `exact` get so many seconds of processor time.
 PATIENCE = 1
+
+
+def _permissive_loses(game, record):
+    arcs = {name: (name, *sides) for name, sides in game.transitions.items()}
+    everything = PlainStrategy({place: place for place in game.places}, arcs, game.initial)
+    with suppress(TooLarge):
+        return record["plays"][0]["violation"] in judge.violations(game, everything)
+    return True
+
+
+def _loses_with_full_knowledge(game, _):
+    return refutes(game, 2_000) is not False
+
+
+_FURTHER_CLAIMS = {
+    r"This is how the system loses if every player allows everything\.": _permissive_loses,
+    r"The system loses even if every player knows everything[^.]*\.": _loses_with_full_knowledge,
+}
+
+
+def audit_words(game, result):
+    """Assert that each claim about a loss is true, and that the table of a win is its strategy."""
+    plain = plain_game(game)
+    if result.plays:
+        assert claims.false_claims(plain, result_record("", result), _FURTHER_CLAIMS) == []
+    if result.strategy:
+        rows, _ = decisions(result.strategy)
+        assert claims.table_is_strategy(plain, plain_strategy(result.strategy), rows, 300)
 
 
 def audit(game, result):
@@ -35,6 +71,7 @@ def audit(game, result):
     assert bool(result.plays) == (result.verdict == "unrealizable")
     for play in result.plays:
         assert judge.play_shows(plain, play.transitions, play.violation, play.loop), play
+    audit_words(game, result)
 
 
 def verdicts(plain, engines, solver="cadical"):
@@ -70,6 +107,23 @@ def agree(found):
     return len(set(found.values()) - {"unknown"}) <= 1
 
 
+def audit_folder(folder):
+    """The words for every game below it that is decided within a minute."""
+    tally = Counter()
+    for path in sorted(p for p in folder.rglob("*") if p.suffix in (".apt", ".pnml")):
+        with suppress(petrisynth.InputError):
+            game = replace(petrisynth.load(path), captions=Captions())
+            result = petrisynth.solve(game, timeout=60)
+            try:
+                audit_words(game, result)
+            except Exception as error:
+                tally["failed"] += 1
+                print(path, repr(error), flush=True)
+            tally.update([result.verdict.value, *["with a confusion"] * bool(result.confusion)])
+    print(dict(tally))
+    return int(tally["failed"] > 0)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--games", type=int, default=5000)
@@ -78,7 +132,10 @@ def main():
     parser.add_argument("--engines", default="bounded,exact,unfolding,symbolic")
     parser.add_argument("--solver", default="cadical")
     parser.add_argument("--progress", action="store_true", help="objectives beyond safety")
+    parser.add_argument("--words", type=Path, metavar="FOLDER", help="audit these games' words")
     options = parser.parse_args()
+    if options.words:
+        return audit_folder(options.words)
     tally, undecided, disagreements = Counter(), Counter(), 0
     for seed in range(options.first_seed, options.first_seed + options.games):
         plain = (progress_game if options.progress else random_game)(seed, options.environments)

@@ -25,7 +25,7 @@ def test_the_verdict_comes_first_and_then_who_does_what():
     done = run("solve", ALARM)
     lines = done.stdout.splitlines()
     assert (done.returncode, lines[0]) == (0, "REALIZABLE")
-    assert ["pB", "burgleA", "reportBA"] in [line.split() for line in lines]
+    assert ["pB", "it", "has", "seen", "burgleA", "reportBA"] in [line.split() for line in lines]
 
 
 def test_json_from_standard_input():

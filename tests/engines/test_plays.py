@@ -20,7 +20,8 @@ def test_the_alarm_without_communication_names_the_location_that_cannot_know(eng
     story = " ".join(done.stdout.split())
     assert story.startswith("UNREALIZABLE")
     assert any(
-        f"The player on '{place}' cannot tell plays 1 and 2 apart" in story for place in "AB"
+        f"The player on '{place}' cannot tell plays 1 and 2 apart" in story
+        for place in ("A", "B", "pA", "pB")
     )
     assert "cannot learn whether the environment plays 'burgle" in story
 
@@ -57,7 +58,7 @@ def test_plays_are_few_and_nearly_always_against_a_best_effort(engine):
         game = parse(random_game(seed).apt())
         result = run_engine(engine, Task(game))
         audit(game, result)
-        assert len(result.plays) <= 6
+        assert len(result.plays) <= 3
         lost += bool(result.plays)
         permissive += "allows everything" in (result.explanation or "")
     assert lost > 50

@@ -60,6 +60,12 @@ class CausalNet:
             self._on_place.setdefault(token.place, []).append(token)
         return tokens
 
+    def standing(self, place: int) -> list[Token]:
+        return [token for token in self._on_place.get(place, ()) if token.consumer is None]
+
+    def oldest(self, places: Multiset) -> list[Token]:
+        return [token for place, count in weights(places) for token in self.standing(place)[:count]]
+
     def past(self, tokens: Iterable[Token]) -> int:
         past = 0
         for token in tokens:

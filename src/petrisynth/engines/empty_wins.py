@@ -28,7 +28,8 @@ def with_left_waiting(result: Result) -> Result:
     who = f"the player{'s' * (len(noted) > 1)} on {listing(game.place_names[p] for p in noted)}"
     outcome = f"{listing(never)} never happen{'s' * (len(never) == 1)}"
     if not never:
-        outcome = f"then {listing((game.transition_names[t] for t in awaited), conjunction='or')} never comes"
+        either = listing((game.transition_names[t] for t in awaited), conjunction="or")
+        outcome = f"then {either} never comes"
     note = f"This win may be empty: while play goes on, {who} can be left waiting for good, "
     note += f"and {outcome}."
     note += " There may be others: the plays are too many to go through." * (not is_complete)

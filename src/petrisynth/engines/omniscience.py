@@ -13,7 +13,8 @@ from math import inf
 
 from petrisynth.checker.cycles import Arrow, Neglect, fairness, lasso, lasting, stagnant
 from petrisynth.engines.duel import ENVIRONMENT, SYSTEM, Duel
-from petrisynth.model import phrases
+from petrisynth.engines.repairs import repair
+from petrisynth.engines.variations import violation_in
 from petrisynth.model.game import Game
 from petrisynth.model.marks import Marked, after, instances
 from petrisynth.model.monitor import LEDGER
@@ -23,18 +24,22 @@ from petrisynth.model.stagnation import no_progress
 _FIRST_MARKINGS, _MOST_MARKINGS = 320, 20_000
 _HANDING_OVER = -1, ()
 
-_STORY = (
-    "The system loses even if every player knows everything, so no communication helps; "
-    "this is its best effort."
-)
+_STORY = "The system loses even if every player knows everything, so no communication helps."
 
 
 def refuted_with_full_knowledge(game: Game, most: int = _MOST_MARKINGS) -> Result | None:
+    if not (play := _losing_play(game, most)):
+        return None
+    advice = repair(game, play, partial(_losing_play, most=_FIRST_MARKINGS))
+    return Result(Verdict.UNREALIZABLE, plays=(play,), explanation=f"{_STORY} {advice}")
+
+
+def _losing_play(game: Game, most: int) -> Play | None:
     graph, size = _Graph(game), _FIRST_MARKINGS
     while graph.pending and len(graph.explored) < most:
         graph.explore(min(most, size))
         if play := graph.losing_play():
-            return Result(Verdict.UNREALIZABLE, plays=(play,), explanation=_STORY)
+            return play
         size *= 8
     return None
 
@@ -67,7 +72,7 @@ class _Graph:
             self.explored.add(number)
             marked, node = self.markings[number], 2 * number
             marking = Counter(place for place, _ in marked if place != LEDGER)
-            if violation := _violation(self.game, marking):
+            if violation := violation_in(self.game, marking):
                 self.violations[node] = violation
                 self.arrows.append(Arrow(node, node, None, False, 0, 0, 0))
             else:
@@ -141,11 +146,3 @@ def _distances(arrows: list[Arrow], must_pay: bool) -> dict[int, int]:
 
 def _fired(arrows: list[Arrow]) -> list[int]:
     return [arrow.transition for arrow in arrows if arrow.transition is not None]
-
-
-def _violation(game: Game, marking: Counter[int]) -> tuple[Violation, str] | None:
-    if marked := game.bad_places.intersection(marking):
-        return Violation.BAD_PLACE, phrases.bad_place(game, min(marked))
-    if (covered := game.covered_bad_marking(marking)) is not None:
-        return Violation.BAD_MARKING, phrases.bad_marking(game, covered)
-    return None

@@ -1,30 +1,46 @@
-"""Compares lost plays to find the player who cannot tell them apart."""
+"""Picks the few lost plays that carry the argument, and says what they show."""
 
-from collections import Counter
 from dataclasses import replace
-from itertools import permutations, product
 
 from petrisynth.checker.judge import Judge
-from petrisynth.engines.accounts import Account, Decision
+from petrisynth.engines.confusion import Dilemma, dilemmas
+from petrisynth.engines.repairs import MEETING, POLLING, repair
+from petrisynth.engines.variations import guesses, played_on
 from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import listing
-from petrisynth.model.result import Play, Result
+from petrisynth.model.result import Confusion, Play, Result, Violation
 from petrisynth.model.strategy import Strategy
 
 MOST_PLAYS = 6
+"""So many are worth asking a proof for."""
+_MOST_SHOWN = 3
+_PERMISSIVE = "This is how the system loses if every player allows everything."
 
 
-def explained(result: Result, game: Game, accounts: list[Account], complete: bool) -> Result:
-    """`result` with plays. `complete` says that they cover choices unbeatable together."""
-    distinct = list({account.play: account for account in reversed(accounts)}.values())[::-1]
-    if not distinct:
-        story = "This is how the system loses if every player allows everything."
-        return replace(result, plays=(_permissive_play(game),), explanation=story)
-    shown = sorted(distinct, key=lambda account: len(account.play.transitions))[:MOST_PLAYS]
-    sentences = [_overview(game, shown, complete and len(shown) == len(distinct))]
-    sentences += filter(None, [_dilemma(game, shown)])
-    return replace(result, plays=tuple(a.play for a in shown), explanation=" ".join(sentences))
+def explained(result: Result, game: Game, found: list[Play]) -> Result:
+    plays = sorted(dict.fromkeys(found), key=lambda play: len(play.transitions + play.loop))
+    if not plays:
+        everything = _permissive_play(game)
+        story = f"{_PERMISSIVE} {repair(game, everything)}"
+        return replace(result, plays=(everything,), explanation=story)
+    pairs = dilemmas(game, plays)
+    race = next((play for play in plays if play.violation is Violation.NONDETERMINISM), None)
+    if race and not (pairs and race not in pairs[0].plays and not pairs[0].stops):
+        return _told_as_race(result, game, race, plays)
+    # That the system must not just stop goes without saying.
+    active = [play for play in plays if play.violation is not Violation.DEADLOCK]
+    if not pairs or pairs[0].stops or pairs[0].final < 2:
+        fired = [game.net.transition_index[name] for name in (active or plays)[0].transitions]
+        if not active:
+            fired, play = played_on(game, fired)
+            active = [play or plays[0]]
+        pairs = dilemmas(game, guesses(game, fired)[:MOST_PLAYS]) or pairs
+    if pairs:
+        story = f"{_confusion(game, pairs[0].confusion)} {MEETING}"
+        shown = (*pairs[0].plays, *_further(pairs))
+        return replace(result, plays=shown, explanation=story, confusion=pairs[0].confusion)
+    return replace(result, plays=(*active[:_MOST_SHOWN],), explanation=repair(game, active[0]))
 
 
 def _permissive_play(game: Game) -> Play:
@@ -37,60 +53,43 @@ def _permissive_play(game: Game) -> Play:
     return judge.play(failure)
 
 
-def _moves(game: Game, account: Account) -> list[int]:
-    transitions = map(game.net.transition_index.__getitem__, account.play.transitions)
-    return [t for t in transitions if t in game.environment_transitions]
+def _further(pairs: list[Dilemma]) -> list[Play]:
+    """A play that shows why another player in the first two could not do otherwise."""
+    first = pairs[0]
+    for pair in pairs:
+        new = [play for play in pair.plays if play not in first.plays]
+        elsewhere = pair.confusion.place != first.confusion.place
+        if len(new) == 1 and elsewhere and pair.final == 2 and not pair.stops:
+            return new
+    return []
 
 
-def _overview(game: Game, accounts: list[Account], complete: bool) -> str:
-    if not complete:
-        plays = "Each play" if len(accounts) > 1 else "The play"
-        return f"{plays} shows how a best effort of the system is lost."
-    if len(accounts) > 1:
-        return "No strategy answers all these choices of the environment; each play shows one lost."
-    if _moves(game, accounts[0]):
-        return "The system has no answer to this line of the environment; this is its best effort."
-    return "The system loses without any help from the environment; this is its best effort."
+def _told_as_race(result: Result, game: Game, race: Play, plays: list[Play]) -> Result:
+    net, shown = game.net, [race]
+    sentences = []
+    for rival in dict.fromkeys(map(net.transition_index.__getitem__, race.rivals)):
+        for play in plays:
+            marking = net.marking_after(map(net.transition_index.__getitem__, play.transitions))
+            if play.violation is Violation.DEADLOCK and rival in net.enabled(marking):
+                shown += [play] * (play not in shown)
+                name, number = game.transition_names[rival], shown.index(play) + 1
+                sentences.append(f"Refusing '{name}' is a deadlock in play {number}.")
+                break
+    return replace(result, plays=tuple(shown), explanation=" ".join([*sentences, POLLING]))
 
 
-def _dilemma(game: Game, accounts: list[Account]) -> str | None:
-    """A token with the same past in two plays, which loses each by another commitment."""
-    best: tuple[tuple[bool, int], str] | None = None
-    for (i, first), (j, second) in permutations(enumerate(accounts, 1), 2):
-        fork = _fork(game, _moves(game, first), _moves(game, second))
-        for key, here in first.decisions.items():
-            there = second.decisions.get(key)
-            if fork and there and here.blamed and here.commitment != there.commitment:
-                rank = there.blamed, len(here.seen)
-                if best is None or rank > best[0]:
-                    best = rank, _tell(game, fork, (i, here), (j, there))
-    return best[1] if best else None
+def _confusion(game: Game, confusion: Confusion) -> str:
+    def name(transition: str) -> str:
+        return game.transition_names[game.net.transition_index[transition]]
 
-
-def _fork(game: Game, first: list[int], second: list[int]) -> tuple[int | None, int | None] | None:
-    """A move of each play that the other lacks; best of all, two that are alternatives."""
-    own, other = (list(Counter(a) - Counter(b)) for a, b in ((first, second), (second, first)))
-    for a, b in product(own, other):
-        if game.environment.intersection(game.net.presets[a]).intersection(game.net.presets[b]):
-            return a, b
-    return (next(iter(own), None), next(iter(other), None)) if own or other else None
-
-
-def _tell(game: Game, fork: tuple[int | None, int | None], *sides: tuple[int, Decision]) -> str:
-    names = game.transitions
-    (i, here), (j, there) = sides
-    choices = [names[move] for move in fork if move is not None]
-    question = listing(choices, conjunction="or") + " or not" * (len(choices) == 1)
-    seen = listing(names[t] for t in dict.fromkeys(here.seen))
-
-    def allowing(own: Decision, other: Decision) -> str:
-        if extra := own.commitment - other.commitment:
-            return "allowing " + listing(names[t] for t in sorted(extra))
-        return "refusing " + listing(names[t] for t in sorted(other.commitment - own.commitment))
-
+    place = game.place_names[game.net.place_index[confusion.place]]
+    seen = "only " * bool(confusion.seen) + listing(map(name, dict.fromkeys(confusion.seen)))
+    choices = [f"'{name(t)}'" + " again" * (t in confusion.seen) for t in confusion.unseen if t]
+    question = " or ".join(choices) + " or not" * (len(choices) == 1)
+    first, second = (f"takes '{name(t)}'" if t else "stays" for t in confusion.moves)
+    second = second.removeprefix("takes ") if all(confusion.moves) else second
     return (
-        f"The player on '{game.places[here.place]}' cannot tell plays {min(i, j)} and {max(i, j)} "
-        f"apart: when it decides, it has seen {'only ' * bool(here.seen)}{seen}, so it cannot "
-        f"learn whether the environment plays {question}. By {allowing(here, there)} it "
-        f"loses play {i}; {allowing(there, here)} instead does not save play {j}."
+        f"The player on '{place}' cannot tell plays 1 and 2 apart: it has seen {seen}, so it "
+        f"cannot learn whether the environment plays {question}. It {first} in play 1 and "
+        f"{second} in play 2, and both are lost."
     )

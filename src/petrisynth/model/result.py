@@ -44,6 +44,21 @@ class Play:
 
 
 @dataclass(frozen=True)
+class Confusion:
+    """A player of the system that has the same past in two plays, and loses both."""
+
+    place: str
+    plays: tuple[int, int]
+    """Counted from 1."""
+    seen: tuple[str, ...]
+    """The transitions in its causal past, in firing order."""
+    unseen: tuple[str | None, str | None]
+    """For each play, a move of the environment outside that past that sets it apart, if any."""
+    moves: tuple[str | None, str | None]
+    """For each play, the transition with which the player goes on, unless it stays."""
+
+
+@dataclass(frozen=True)
 class Result:
     """A verdict with its evidence: a checked strategy, losing plays, or the limit reached."""
 
@@ -62,6 +77,7 @@ class Result:
     phases: Mapping[str, float] = field(default_factory=dict, repr=False)
     left_waiting: tuple[str, ...] = ()
     """The places on which the strategy lets a token rest for good while play goes on."""
+    confusion: Confusion | None = None
 
 
 @dataclass(frozen=True)

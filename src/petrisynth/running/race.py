@@ -19,6 +19,7 @@ from petrisynth.views.advice import STARTING, Obstacle, advice
 
 # Most games are decided within the first engine's head start, and never pay for a second.
 _HEAD_START_SECONDS = 0.15
+_PATIENCE_SECONDS = 0.8
 _RESERVE_NICENESS = 10
 """Leaves an engine a tenth of a core that it has to share."""
 _OPEN_ENDED = ["unfolding", "symbolic"]
@@ -108,11 +109,32 @@ class _Race:
                 self.limit_by_default()
             for result in self.tick():
                 if result.verdict != Verdict.UNKNOWN:
-                    return result
+                    return self.plainer(result)
                 if isinstance(result, OutsideClass):
                     self.outside_class, next_start = True, 0
                     self.waiting = [engine for engine in self.waiting if engine in _OPEN_ENDED]
         return self.best(self.out_of_time if self.running or self.waiting else None)
+
+    def plainer(self, result: Result) -> Result:
+        """The unfolding engine takes any order of meetings; the symbolic one keeps to one.
+
+        So a tangled strategy of the first waits a moment for that of the second.
+        """
+        if not (
+            result.strategy and result.engine == "unfolding" and self.settings.engine == "auto"
+        ):
+            return result
+        from petrisynth.strategies.rules import tangles
+
+        if not (tangled := tangles(result.strategy)):
+            return result
+        if "symbolic" in self.waiting:
+            self.start("symbolic", partial(_work, "symbolic", self.game, self.settings, False))
+        until = self.elapsed + _PATIENCE_SECONDS
+        while "symbolic" in self.running.values() and self.elapsed < min(until, self.timeout):
+            self.tick()
+        other = self.results.get("symbolic", result)
+        return other if other.strategy and tangles(other.strategy) < tangled else result
 
     @property
     def is_decidable(self) -> bool:

@@ -1,74 +1,72 @@
-"""A strategy in words: who does what, knowing what."""
-
-from collections import Counter, defaultdict, deque
-from functools import reduce
-from operator import and_
+"""A strategy's rules in words."""
 
 from petrisynth.model.strategy import Strategy
+from petrisynth.strategies.rules import Fact, Rule, rules
 
+Row = tuple[str, str, str]
+
+DECISIONS_HEADER = "the player on", "if", "allows"
+STATES_HEADER = "after", "from the states", "players are in"
 _MOST_NAMES = 4
 
 
-def decisions(strategy: Strategy) -> list[tuple[str, str, str]]:
-    """For each kind of system player with something to decide: place, knowledge, commitment."""
-    game, net = strategy.game, strategy.net
-    copies: defaultdict[int, list[int]] = defaultdict(list)
-    for place, label in enumerate(strategy.place_labels):
-        if label not in game.environment:
-            copies[label].append(place)
-    known = _certain_knowledge(strategy)
-    rows: dict[tuple[str, str, str], None] = {}
-    for label, places in copies.items():
-        commitments = {strategy.commitments[place] for place in places}
-        if game.fatal_transitions.issuperset(game.net.consumers[label]):
-            continue
-        common = reduce(and_, (known[place] for place in places))
-        for place in places:
-            if len(commitments) == 1:
-                knowledge = "anything"
-            elif particular := known[place] & ~common:
-                moves = [name for t, name in enumerate(game.transitions) if particular >> t & 1]
-                knowledge = _joined(moves, "and")
-            else:
-                knowledge = _origin(strategy, place)
-            allowed = [game.transitions[t] for t in sorted(strategy.commitments[place])]
-            rows[game.places[label], knowledge, _joined(allowed, "or") or "nothing"] = None
-    return list(rows) if net.transitions else []
+def decisions(strategy: Strategy) -> tuple[list[Row], list[Row]]:
+    """The rules; and if some name a state, the moves that lead to such states."""
+    found = rules(strategy) if strategy.net.transitions else []
+    names, rows = strategy.game.place_names, []
+    for index, rule in enumerate(found):
+        is_sole = not index or found[index - 1].place != rule.place
+        condition = _condition(strategy, rule) or ("always" if is_sole else "otherwise")
+        rows.append((names[rule.place], condition, _allowed(strategy, rule)))
+    return rows, _moves_to(strategy, [state for rule in found for state in rule.states])
 
 
-def _origin(strategy: Strategy, place: int) -> str:
-    net = strategy.net
-    arrivals = [net.transitions[t] for t in net.producers[place]]
-    ways = ["it has just started"] * (place in net.initial)
-    return " or ".join(ways + [f"it came by {_joined(arrivals, 'or')}"] * bool(arrivals))
+def _condition(strategy: Strategy, rule: Rule) -> str:
+    names = strategy.game.transition_names
+    if rule.states:
+        return f"it is in {' or '.join(strategy.state_names[state] for state in rule.states)}"
+    if rule.cases:
+        return ", or if ".join(_case(names, case) for case in rule.cases)
+    moves = " or ".join(names[t] for t in rule.arrivals if t is not None)
+    return " or ".join(
+        ["it starts"] * (None in rule.arrivals) + [f"it came by {moves}"] * bool(moves)
+    )
 
 
-def _certain_knowledge(strategy: Strategy) -> list[int]:
-    """For each place, as bits: the environment's choices in the past of every token on it."""
-    game, net = strategy.game, strategy.net
-    options = Counter(p for preset in net.presets for p in set(preset))
-    teams = [label in game.environment for label in strategy.place_labels]
-    everything = (1 << len(game.transitions)) - 1
-    known = [everything] * len(net.places)
-    for place in net.initial:
-        known[place] = 0
-    pending = deque(range(len(net.transitions)))
-    queued = set(pending)
-    while pending:
-        queued.remove(transition := pending.popleft())
-        past = 0
-        for place in net.presets[transition]:
-            chosen = teams[place] and options[place] > 1
-            past |= known[place] | chosen << strategy.transition_labels[transition]
-        for place in net.postsets[transition]:
-            if known[place] & ~past:
-                known[place] &= past
-                pending += (t for t in net.consumers[place] if t not in queued)
-                queued.update(net.consumers[place])
-    return known
+def _case(names: tuple[str, ...], facts: tuple[Fact, ...]) -> str:
+    def seen(fact: Fact) -> str:
+        return names[fact.transition] + {1: "", 2: " twice"}.get(fact.times, f" {fact.times} times")
+
+    *most, last = [seen(fact) for fact in facts if fact.holds] or [""]
+    present = f"{', '.join(most)} and {last}" if most else last
+    absent = " nor ".join(seen(fact) for fact in facts if not fact.holds)
+    if present:
+        return f"it has seen {present}" + f" but not {absent}" * bool(absent)
+    return f"it has not seen {absent}"
 
 
-def _joined(names: list[str], word: str) -> str:
-    if len(names) > _MOST_NAMES:
-        names = [*names[: _MOST_NAMES - 1], f"{len(names) - _MOST_NAMES + 1} more"]
-    return f" {word} ".join(names)
+def _allowed(strategy: Strategy, rule: Rule) -> str:
+    game = strategy.game
+    refused = [t for t in game.net.consumers[rule.place] if t not in rule.allows]
+    if len(rule.allows) > max(_MOST_NAMES, len(refused)):
+        exceptions = " and ".join(game.transition_names[t] for t in refused)
+        return "everything" + f" but {exceptions}" * bool(refused)
+    return " or ".join(game.transition_names[t] for t in sorted(rule.allows)) or "nothing"
+
+
+def _moves_to(strategy: Strategy, states: list[int]) -> list[Row]:
+    """They name further states, which need their moves in turn. A sole copy needs none."""
+    net, labels = strategy.net, strategy.place_labels
+    moves: dict[int, None] = {}
+    for state in states:
+        for t in (t for t in net.producers[state] if t not in moves):
+            moves[t] = None
+            states += (p for p in net.presets[t] if labels.count(labels[p]) > 1 and p not in states)
+
+    def listed(places: tuple[int, ...]) -> str:
+        return ", ".join(strategy.state_names[place] for place in places)
+
+    start = tuple(place for place in net.initial if place in states)
+    names = [strategy.game.transition_names[label] for label in strategy.transition_labels]
+    rows = [(names[t], listed(net.presets[t]), listed(net.postsets[t])) for t in sorted(moves)]
+    return [("the start", "", listed(start))] * bool(start) + rows

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from petrisynth.model.result import CheckResult, Play, Result, Verdict
+from petrisynth.model.result import CheckResult, Confusion, Play, Result, Verdict
 
 SCHEMA = 1
 ERROR = "error"
@@ -31,6 +31,7 @@ def result_record(file: str, result: Result) -> Record:
         "left_waiting": list(result.left_waiting) or None,
         "plays": _plays(result.plays) or None,
         "explanation": result.explanation,
+        "confusion": result.confusion and _confusion(result.confusion),
         "phases": {name: round(seconds, 4) for name, seconds in result.phases.items()} or None,
     }
     return {key: value for key, value in record.items() if value is not None}
@@ -48,6 +49,10 @@ def is_decided(record: Record) -> bool:
 def check_record(result: CheckResult) -> Record:
     record: Record = {"schema": SCHEMA, "winning": result.winning}
     return record if result.winning else record | {"plays": _plays(result.plays)}
+
+
+def _confusion(confusion: Confusion) -> Record:
+    return {key: x if isinstance(x, str) else list(x) for key, x in vars(confusion).items()}
 
 
 def _plays(plays: Iterable[Play]) -> list[Record]:

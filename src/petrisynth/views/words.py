@@ -9,10 +9,9 @@ from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import counted, listing, table, tokens
 from petrisynth.model.result import Play, Result, Verdict
 from petrisynth.model.strategy import Strategy
-from petrisynth.views.decisions import decisions
+from petrisynth.views.decisions import DECISIONS_HEADER, STATES_HEADER, decisions
 from petrisynth.views.records import RESUMED, Record, result_record
 
-DECISIONS_HEADER = "the player on", "knowing", "allows"
 NO_DECISIONS = "The system has nothing to decide."
 NO_MOVES = "(the initial marking)"
 REPEATED = "then, repeated for ever:"
@@ -100,13 +99,12 @@ def gist(record: Record) -> str:
 
 
 def _describe_strategy(strategy: Strategy) -> list[str]:
-    rows = decisions(strategy)
-    if not rows:
-        return [NO_DECISIONS]
-    lines = ["", *table([DECISIONS_HEADER, *rows[:_MOST_DECISIONS]], "  ")]
-    if len(rows) > _MOST_DECISIONS:
-        lines.append(f"  ... and {len(rows) - _MOST_DECISIONS:,} more; --strategy FILE writes all")
-    return lines
+    lines = []
+    for header, rows in zip((DECISIONS_HEADER, STATES_HEADER), decisions(strategy), strict=True):
+        lines += ["", *table([header, *rows[:_MOST_DECISIONS]], "  ")] * bool(rows)
+        if (more := len(rows) - _MOST_DECISIONS) > 0:
+            lines.append(f"  ... and {more:,} more; --report FILE.html shows all")
+    return lines or [NO_DECISIONS]
 
 
 def describe_controllers(files: dict[str, str], folder: str) -> list[str]:
@@ -139,7 +137,7 @@ def mover(game: Game, transition: int) -> str:
 def _step(game: Game, transition: int) -> tuple[str, str, str]:
     sides = game.net.presets[transition], game.net.postsets[transition]
     before, after = (tokens(game, side) or "nothing" for side in sides)
-    return mover(game, transition), game.transitions[transition], f"{before} -> {after}"
+    return mover(game, transition), game.transition_names[transition], f"{before} -> {after}"
 
 
 def _wrapped(text: str, indent: str = "") -> list[str]:

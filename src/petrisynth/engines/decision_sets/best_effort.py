@@ -4,7 +4,7 @@ from collections import Counter, deque
 from dataclasses import dataclass
 from itertools import chain, combinations
 
-from petrisynth.engines.accounts import Account, of_fault, of_lasso, of_standstill
+from petrisynth.engines.accounts import of_fault, of_lasso, of_standstill
 from petrisynth.engines.causal_net import Fault
 from petrisynth.engines.decision_sets import conditions
 from petrisynth.engines.decision_sets.board import Board, NoRoomError
@@ -26,7 +26,7 @@ from petrisynth.engines.decision_sets.threats import Threats
 from petrisynth.logic.backend import open_backend
 from petrisynth.logic.formula import TRUE, Formula
 from petrisynth.model import phrases
-from petrisynth.model.result import Violation
+from petrisynth.model.result import Play, Violation
 
 _MOST_SEGMENTS = 200
 _CONFLICTS = 1_000
@@ -56,7 +56,7 @@ class BestEffort:
         self.board, self.solver = Board(board.game, board.capacities), solver
         self._runs: dict[DecisionSet, Run] = {}
 
-    def finish(self, first: Line) -> Account | None:
+    def finish(self, first: Line) -> Play | None:
         """Go on from a lost position until a violation shows, if it does soon enough."""
         pending, seen = deque([first]), set()
         for _ in range(_MOST_SEGMENTS):
@@ -72,8 +72,8 @@ class BestEffort:
                 pending.append(line)
                 continue
             history = self._history(line, run)
-            if account := _ending(history, moves) or self._endless(history, line, run, moves):
-                return account
+            if play := _ending(history, moves) or self._endless(line, run, moves):
+                return play
             if self.board.watches and line is not first and line.circle is not None:
                 continue
             # Emptying a stock token by token is a long way round.
@@ -88,9 +88,7 @@ class BestEffort:
                     pending.append(longer)
         return None
 
-    def _endless(
-        self, history: History, line: Line, last: Run, moves: list[Firing]
-    ) -> Account | None:
+    def _endless(self, line: Line, last: Run, moves: list[Firing]) -> Play | None:
         """A play without progress, in which the line or some retired players go round."""
         stem = [fired(None, [run]) + fired(edge, []) for _, run, edge in line.steps]
         loop: list[list[int]] = []
@@ -110,7 +108,7 @@ class BestEffort:
                     return None
                 stem += rounds[0]
                 loop += rounds[1]
-        return of_lasso(history, [*chain(*stem)], [*chain(*loop)])
+        return of_lasso(self.board.game, [*chain(*stem)], [*chain(*loop)])
 
     def _rounds(self, state: DecisionSet) -> tuple[list[list[int]], list[list[int]]] | None:
         """How retired players get into a loop, and the loop."""
@@ -176,7 +174,7 @@ class BestEffort:
         return segment.run(formula.model())
 
 
-def _ending(history: History, moves: list[Firing]) -> Account | None:
+def _ending(history: History, moves: list[Firing]) -> Play | None:
     """The violation, if there is one yet. `moves` are the environment's after the last stage."""
     game, end, run = history.game, history.last.end, history.last.node.run
     for token in history.tokens:

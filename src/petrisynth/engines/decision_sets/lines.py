@@ -29,18 +29,13 @@ from petrisynth.model.result import Result
 _MOST_POSITIONS = 300
 _REPLIES = 3
 
-Lines = tuple[list[Line], bool]
-"""Some lines, and whether they are all that the proof needs."""
+
+def with_plays(result: Result, board: Board, solver: str, lines: list[Line]) -> Result:
+    plays = map(BestEffort(board, solver).finish, lines or [Line(board.initial)])
+    return explained(result, board.game, list(filter(None, plays)))
 
 
-def with_plays(result: Result, board: Board, solver: str, found: Lines) -> Result:
-    lines, complete = found
-    effort = BestEffort(board, solver)
-    accounts = list(filter(None, map(effort.finish, lines or [Line(board.initial)])))
-    return explained(result, board.game, accounts, complete and len(accounts) >= len(lines))
-
-
-def tree_lines(tree: Tree) -> Lines:
+def tree_lines(tree: Tree) -> list[Line]:
     """Call right after the solver has found the tree's rules unsatisfiable."""
     formula, core = tree.formula, tree.formula.core()
     moves = [branch for branch in tree.branches if branch.played != TRUE]
@@ -64,7 +59,7 @@ def tree_lines(tree: Tree) -> Lines:
                 run = branch.parent.segment.run(model)
                 line = line.then(tree.board, tree.threats, run, branch.edge)
             lines.append(line)
-    return lines, len(lines) == len(leaves)
+    return lines
 
 
 def _good_sense(segments: list[Segment]) -> list[list[int]]:
@@ -93,7 +88,9 @@ def _lineage(branch: Branch) -> list[Branch]:
     return branches[::-1]
 
 
-def arena_lines(arena: Arena, cubes: Cubes, prove_lost: Callable[[DecisionSet], bool]) -> Lines:
+def arena_lines(
+    arena: Arena, cubes: Cubes, prove_lost: Callable[[DecisionSet], bool]
+) -> list[Line]:
     """`prove_lost` leaves the solver with the clauses that refute a state, if it can.
 
     Only a few of the system's answers are followed, so the lines are not the whole proof.
@@ -111,7 +108,7 @@ def arena_lines(arena: Arena, cubes: Cubes, prove_lost: Callable[[DecisionSet], 
         pending += new
         if not new:
             lines.append(line)
-    return lines, False
+    return lines
 
 
 def _replies(arena: Arena, cubes: Cubes, state: DecisionSet) -> list[tuple[Run, Edge]]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 
-from petrisynth.engines.accounts import Account
 from petrisynth.engines.story import MOST_PLAYS, explained
 from petrisynth.engines.symbolic.agreement import tokens_of
 from petrisynth.engines.symbolic.planning import Planner
@@ -21,7 +20,7 @@ def lost(planner: Planner) -> Result:
     plays = list(planner.plays.values())
     guards = formula.shrink(play.wins for play in reversed(plays) if play.wins in core)
     needed = [play for play in plays if play.wins in guards]
-    accounts: list[Account] = []
+    accounts = []
     for play in needed[:MOST_PLAYS]:
         # A strategy that wins all the others is the best effort against this one.
         rules = [
@@ -33,10 +32,10 @@ def lost(planner: Planner) -> Result:
             if not planner.agreement.link_dissenters(model := formula.model()):
                 draft = _draft(play, model)
                 rehearsal = Rehearsal(planner.stage, draft, play.scenario, len(play.steps))
-                accounts += filter(None, [rehearsal.account()])
+                accounts.append(rehearsal.account())
                 break
     result = Result(Verdict.UNREALIZABLE)
-    return explained(result, planner.game, accounts, complete=len(accounts) == len(needed))
+    return explained(result, planner.game, list(filter(None, accounts)))
 
 
 def _draft(play: Play, model: Model) -> Draft:

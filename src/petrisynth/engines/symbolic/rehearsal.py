@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from itertools import count, islice
 
-from petrisynth.engines.accounts import Account, of_fault, of_standstill
+from petrisynth.engines.accounts import of_fault, of_standstill
 from petrisynth.engines.causal_net import CausalNet, Fault, Token
 from petrisynth.engines.symbolic.deadline import Deadline
 from petrisynth.engines.symbolic.scenario import (
@@ -19,6 +19,7 @@ from petrisynth.engines.symbolic.stage import Stage
 from petrisynth.logic.formula import TRUE, Constants
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import multiset
+from petrisynth.model.result import Play
 
 
 class Rehearsal(CausalNet):
@@ -149,7 +150,7 @@ class Rehearsal(CausalNet):
             return False
         return (self._deadline.missed() if self._alive else -self._deadline.fulfilled()) == TRUE
 
-    def account(self) -> Account | None:
+    def account(self) -> Play | None:
         if fault := next(self.faults(), self._fault):
             return of_fault(self, fault)
         return None if self._alive else of_standstill(self)

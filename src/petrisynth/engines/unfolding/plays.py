@@ -1,12 +1,12 @@
 """The plays of the unfolding engine: lessons that no strategy can all heed."""
 
-from petrisynth.engines.accounts import Account, of_fault, of_lasso, of_standstill
+from petrisynth.engines.accounts import of_fault, of_lasso, of_standstill
 from petrisynth.engines.causal_net import CausalNet, Fault
 from petrisynth.engines.story import MOST_PLAYS, explained
 from petrisynth.engines.unfolding.branching import Unfolding
 from petrisynth.engines.unfolding.learning import Lesson
 from petrisynth.logic.formula import SHRINK_CONFLICTS, Model
-from petrisynth.model.result import Result
+from petrisynth.model.result import Play, Result
 
 
 def with_lessons(result: Result, unfolding: Unfolding, lessons: list[Lesson]) -> Result:
@@ -16,17 +16,17 @@ def with_lessons(result: Result, unfolding: Unfolding, lessons: list[Lesson]) ->
     # Late lessons are long, so they are the first to be tried without.
     needed = formula.shrink(lesson.guard for lesson in reversed(lessons) if lesson.guard in core)
     spare = [lesson.guard for lesson in lessons if lesson.guard not in needed]
-    accounts: list[Account] = []
+    plays: list[Play] = []
     for lesson in [lesson for lesson in lessons if lesson.guard in needed][: 4 * MOST_PLAYS]:
         # A strategy that heeds all the other lessons is the best effort against this one.
         others = [guard for guard in needed if guard != lesson.guard]
         moving = [lesson.continuation.moving] if lesson.continuation else []
         if formula.solve_wishing(others, [spare, moving], SHRINK_CONFLICTS):
-            accounts += filter(None, [_account(unfolding, lesson, formula.model())])
-    return explained(result, unfolding.game, accounts, complete=len(accounts) == len(needed))
+            plays += filter(None, [_play(unfolding, lesson, formula.model())])
+    return explained(result, unfolding.game, plays)
 
 
-def _account(unfolding: Unfolding, lesson: Lesson, model: Model) -> Account | None:
+def _play(unfolding: Unfolding, lesson: Lesson, model: Model) -> Play | None:
     continuation, net = lesson.continuation, CausalNet(unfolding.game)
     tokens = dict(zip(unfolding.initial, net.initial, strict=True))
     run = model.select(continuation.happens) if continuation else unfolding.past(lesson.conditions)
@@ -37,7 +37,9 @@ def _account(unfolding: Unfolding, lesson: Lesson, model: Model) -> Account | No
         if token.place not in net.game.environment:
             token.commitment = frozenset(model.select(unfolding.conditions[condition].allows))
     if lesson.lasso:
-        return of_lasso(net, *([unfolding.events[e].transition for e in x] for x in lesson.lasso))
+        return of_lasso(
+            net.game, *([unfolding.events[e].transition for e in x] for x in lesson.lasso)
+        )
     if continuation:
         return None if continuation.alive in model else of_standstill(net)
     guilty = dict.fromkeys(map(tokens.__getitem__, lesson.conditions), tuple[int, ...]())

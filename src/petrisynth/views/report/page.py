@@ -10,7 +10,7 @@ from petrisynth.controllers.tables import HEADER, communication, decision_tables
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result
 from petrisynth.model.strategy import Strategy
-from petrisynth.views.decisions import decisions
+from petrisynth.views.decisions import DECISIONS_HEADER, STATES_HEADER, decisions
 from petrisynth.views.pictures.figure import (
     Figure,
     controllers_figure,
@@ -21,7 +21,7 @@ from petrisynth.views.pictures.inline import inline_svg
 from petrisynth.views.pictures.style import MARKS
 from petrisynth.views.report.data import page_data
 from petrisynth.views.report.markup import card, element, note, table
-from petrisynth.views.words import DECISIONS_HEADER, NO_DECISIONS, size, summary
+from petrisynth.views.words import NO_DECISIONS, size, summary
 
 MAX_PLACES_FOR_CONTROLLERS = 500
 MAX_NODES_TO_PLAY = 50_000
@@ -73,8 +73,8 @@ def render_report(game: Game, result: Result) -> str:
 
 def _strategy_parts(found: Strategy) -> tuple[Strategy, dict[str, str], list[str]]:
     """The net to play on, its pictures and its tables."""
-    rows = decisions(found)
-    choices = table(DECISIONS_HEADER, rows)
+    rows, moves = decisions(found)
+    choices = table(DECISIONS_HEADER, rows) + table(STATES_HEADER, moves) * bool(moves)
     cards = [card("Decisions", choices if rows else note(NO_DECISIONS))]
     if len(found.net.places) > MAX_PLACES_FOR_CONTROLLERS:
         cards.append(card("Controllers", note("They are too large; --controllers writes them.")))

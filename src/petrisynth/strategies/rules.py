@@ -1,0 +1,131 @@
+"""A strategy as rules. Each token on a place meets the condition of exactly one of its rules."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import NamedTuple
+
+from petrisynth.model.game import Game
+from petrisynth.model.strategy import Strategy
+from petrisynth.strategies.pasts import Past, all_tokens
+
+_MOST_FACTS = 4
+_MOST_CASES = 2
+
+Commitment = frozenset[int]
+
+
+class Fact(NamedTuple):
+    """The token has seen the transition at least so many times; or unless it `holds`, has not."""
+
+    transition: int
+    times: int
+    holds: bool
+
+    def is_true_of(self, past: Past) -> bool:
+        return (past[self.transition] >= self.times) == self.holds
+
+
+@dataclass(frozen=True)
+class Rule:
+    """It has one kind of condition. Without any, it applies wherever no other rule does."""
+
+    place: int
+    allows: Commitment
+    cases: tuple[tuple[Fact, ...], ...] = ()
+    """All facts of some case are true of the token."""
+    arrivals: tuple[int | None, ...] = ()
+    """It has come by one of these transitions; None stands for the start."""
+    states: tuple[int, ...] = ()
+    """It is on one of these places of the strategy net."""
+
+
+def rules(strategy: Strategy) -> list[Rule]:
+    """For the places on which the system has anything harmless to allow."""
+    game, tokens = strategy.game, cache(partial(all_tokens, strategy))
+    copies = defaultdict[int, dict[Commitment, list[int]]](dict)
+    for copy, place in enumerate(strategy.place_labels):
+        onward = game.net.consumers[place]
+        if place not in game.environment and not game.fatal_transitions.issuperset(onward):
+            copies[place].setdefault(strategy.commitments[copy], []).append(copy)
+    found = []
+    for place, kinds in copies.items():
+        if len(kinds) == 1:
+            found += [Rule(place, allows) for allows in kinds]
+            continue
+        lives = tokens().get(place, [])
+        found += (
+            _by_knowledge(game, place, [(life.past, life.allows) for life in lives])
+            # Folding joins commitments. What a token can never take changes no play.
+            or _by_knowledge(game, place, [(life.past, life.takes) for life in lives])
+            or _by_arrival(strategy, place, kinds)
+            or _by_state(place, kinds)
+        )
+    return found
+
+
+def _by_state(place: int, kinds: dict[Commitment, list[int]]) -> list[Rule]:
+    return [Rule(place, allows, states=tuple(states)) for allows, states in kinds.items()]
+
+
+def _by_arrival(strategy: Strategy, place: int, kinds: dict[Commitment, list[int]]) -> list[Rule]:
+    net, found = strategy.net, []
+    for allows, states in kinds.items():
+        labels = sorted({strategy.transition_labels[t] for s in states for t in net.producers[s]})
+        start = [None] * any(state in net.initial for state in states)
+        found.append(Rule(place, allows, arrivals=(*start, *labels)))
+    ways = [way for rule in found for way in rule.arrivals]
+    return found if len(set(ways)) == len(ways) else []
+
+
+def _by_knowledge(game: Game, place: int, tokens: list[tuple[Past, Commitment]]) -> list[Rule]:
+    """The commitment that is hardest to put comes last, and may go without a condition."""
+    found = []
+    for allows in dict.fromkeys(allows for _, allows in tokens):
+        own, others = ([past for past, x in tokens if (x == allows) == b] for b in (True, False))
+        found.append(Rule(place, allows, _cases(game, own, others)))
+    found.sort(key=lambda rule: (not rule.cases, len(rule.cases)))
+    if len(found) < 2 or not found[-2].cases:
+        return []
+    return [*found[:-1], found[-1] if len(found[-1].cases) == 1 else Rule(place, found[-1].allows)]
+
+
+def _cases(game: Game, own: list[Past], others: list[Past]) -> tuple[tuple[Fact, ...], ...]:
+    """A few cases that take in all of `own` and none of the `others`, or nothing."""
+    if whole := _case(game, own, others):
+        return (whole,)
+    cases: list[tuple[Fact, ...]] = []
+    while own and len(cases) < _MOST_CASES and (case := _case(game, own[:1], others)):
+        cases.append(case)
+        own = [past for past in own if not all(fact.is_true_of(past) for fact in case)]
+    return () if own else tuple(cases)
+
+
+def _case(game: Game, own: list[Past], others: list[Past]) -> tuple[Fact, ...]:
+    """A few facts that are true of all of `own`, and not all true of any of the `others`."""
+    counts = {t: [past[t] for past in own] for t in set().union(*own, *others)}
+    facts = [Fact(t, min(seen), True) for t, seen in counts.items() if min(seen)]
+    facts += (Fact(t, max(seen) + 1, False) for t, seen in counts.items())
+    chosen: list[Fact] = []
+    while others and facts and len(chosen) < _MOST_FACTS:
+        chosen.append(best := min(facts, key=partial(_rank, game, others)))
+        others = list(filter(best.is_true_of, others))
+    return () if others else tuple(sorted(chosen, key=lambda fact: not fact.holds))
+
+
+def _rank(game: Game, others: Iterable[Past], fact: Fact) -> tuple[int, ...]:
+    """What rules out most; then what it has seen, and what the environment did by itself."""
+    left = sum(map(fact.is_true_of, others))
+    return left, not fact.holds, game.system_tokens[fact.transition] > 0, fact.times
+
+
+def tangles(strategy: Strategy) -> int:
+    """How often it depends on more than its last move whom a player meets next."""
+    net, presets = strategy.net, strategy.game.net.presets
+    partners = defaultdict[tuple[int, int], set[object]](set)
+    for copy, place in enumerate(strategy.place_labels):
+        meetings = frozenset(presets[t] for t in strategy.commitments[copy] if len(presets[t]) > 1)
+        for t in net.producers[copy] if meetings else ():
+            partners[place, strategy.transition_labels[t]].add(meetings)
+    return sum(len(kinds) - 1 for kinds in partners.values())

@@ -1,0 +1,111 @@
+"""What is said about a result. `differential.audit` checks it on every random game too."""
+
+from dataclasses import replace
+
+import pytest
+
+import petrisynth
+from bridge import plain_game, plain_strategy
+from differential import audit_words
+from petrisynth.engines.registry import run_engine
+from petrisynth.engines.task import Task
+from petrisynth.families.registry import find_family
+from petrisynth.model.game import Captions
+from petrisynth.model.scrambling import scrambled
+from petrisynth.views.decisions import decisions
+from petrisynth.views.records import result_record
+from petrisynth.views.words import describe
+from reference import claims
+from support import INSTANCES, game_of, records, run
+
+
+def member(name, seed=1):
+    family, *parameters = name.split("-")
+    return scrambled(find_family(family).game(list(map(int, parameters))), seed)
+
+
+@pytest.mark.parametrize("engine", ["unfolding", "symbolic"])
+@pytest.mark.parametrize("name", ["generals-1", "commit-2-1"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_missing_message_is_a_confusion_in_the_first_two_plays(name, engine, seed):
+    result = run_engine(engine, Task(game := member(name, seed)))
+    audit_words(game, result)
+    assert result.confusion.plays == (1, 2)
+    assert None not in result.confusion.unseen
+    assert len(result.plays) <= 3
+    assert {play.violation for play in result.plays} == {"bad-marking"}
+
+
+def test_the_audit_notices_a_false_claim():
+    result = run_engine("symbolic", Task(game := member("generals-1")))
+    true = result.confusion
+    for wrong in (
+        replace(true, seen=true.seen[1:]),
+        replace(true, unseen=(true.unseen[0], true.seen[-1])),
+        replace(true, unseen=(true.unseen[0], None)),
+        replace(true, moves=true.moves[::-1]),
+    ):
+        record = result_record("", replace(result, confusion=wrong))
+        assert not claims.confusion_holds(plain_game(game), record["plays"], record["confusion"])
+    with pytest.raises(AssertionError):
+        audit_words(game, replace(result, explanation=result.explanation + " All is well."))
+
+
+def test_a_lost_race_comes_first_and_says_how_to_repair_it():
+    (record,) = records(run("solve", INSTANCES / "hidden-race.apt", "--json"))
+    assert record["plays"][0]["violation"] == "nondeterminism"
+    assert "polling" in record["explanation"]
+    assert "confusion" not in record
+
+
+def test_a_system_that_need_not_stop_is_shown_to_go_on():
+    result = run_engine("bounded", Task(game := member("CM-3-3")))
+    audit_words(game, result)
+    assert "deadlock" not in {play.violation for play in result.plays}
+
+
+def test_a_participant_commits_on_all_votes_and_the_calls_keep_their_order():
+    game = find_family("commit").game([2])
+    result = run_engine("symbolic", Task(game))
+    audit_words(game, result)
+    rows, states = decisions(result.strategy)
+    commits = [condition for _, condition, allows in rows if allows.startswith("commit")]
+    assert [condition.count("yes") for condition in commits] == [2, 2]
+    assert not any("vote" in condition for _, condition, allows in rows if "call" in allows)
+    assert not states
+
+
+def test_the_audit_notices_a_rule_that_is_not_sufficient():
+    game = petrisynth.load(INSTANCES / "coin.apt")
+    strategy = run_engine("bounded", Task(game)).strategy
+    (place, condition, allows), (_, _, other) = decisions(strategy)[0]
+    plain = plain_game(game), plain_strategy(strategy)
+    rows = [(place, condition, allows), (place, "otherwise", other)]
+    assert claims.table_is_strategy(*plain, rows, 100)
+    assert not claims.table_is_strategy(*plain, [(place, "always", allows)], 100)
+
+
+def test_states_that_a_rule_names_come_with_their_moves():
+    result = run_engine("symbolic", Task(game := member("channel-2")))
+    audit_words(game, result)
+    rows, moves = decisions(result.strategy)
+    named = {
+        state
+        for _, condition, _ in rows
+        for state in condition.split()[3::2]
+        if "is in" in condition
+    }
+    assert named
+    assert named <= {state for _, _, reached in moves for state in reached.split(", ")}
+
+
+def test_words_use_names_and_data_keeps_ids():
+    flows = "t0: e -> l; t1: e -> r; t2: s -> a; t3: s -> b"
+    game = game_of(flows, "e s", "e l r", bad_markings=["l a", "r b"])
+    names = Captions({game.net.place_index["s"]: "the cook"}, {0: "rain", 1: "rain", 2: "grill"})
+    game = replace(game, captions=names)
+    result = run_engine("bounded", Task(game))
+    text = " ".join(" ".join(describe(result_record("", result), (game, result))).split())
+    assert all(f"'{name}'" in text for name in ("the cook", "rain (t0)", "rain (t1)", "grill"))
+    assert "t2" not in text
+    assert (result.confusion.place, set(result.confusion.moves)) == ("s", {"t2", "t3"})

@@ -107,5 +107,5 @@ def test_words_use_names_and_data_keeps_ids():
     result = run_engine("bounded", Task(game))
     text = " ".join(" ".join(describe(result_record("", result), (game, result))).split())
     assert all(f"'{name}'" in text for name in ("the cook", "rain (t0)", "rain (t1)", "grill"))
-    assert "t2" not in text
+    assert "t2" not in text + result._repr_html_()
     assert (result.confusion.place, set(result.confusion.moves)) == ("s", {"t2", "t3"})

@@ -9,7 +9,7 @@ from petrisynth.model.result import Play, Violation
 MEETING = (
     "The usual repair is a transition by which it meets somebody who knows, before it decides."
 )
-POLLING = (
+_POLLING = (
     "No player can serve whoever comes first. The usual repair is polling: it asks one partner at "
     "a time, and each partner gets a transition by which it answers that it wants nothing."
 )
@@ -20,7 +20,7 @@ def repair(game: Game, play: Play, is_lost: Callable[[Game], object] = lambda _:
     net, names = game.net, game.transition_names
     stem, loop = ([net.transition_index[t] for t in x] for x in (play.transitions, play.loop))
     if play.violation is Violation.NONDETERMINISM:
-        return POLLING
+        return _POLLING
     if play.violation is Violation.DEADLOCK:
         return (
             "The system may not stop while a transition is enabled, and going on loses too. The "

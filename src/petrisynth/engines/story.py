@@ -1,10 +1,11 @@
 """Picks the few lost plays that carry the argument, and says what they show."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from petrisynth.checker.judge import Judge
 from petrisynth.engines.confusion import Dilemma, dilemmas
-from petrisynth.engines.repairs import MEETING, POLLING, repair
+from petrisynth.engines.repairs import MEETING, repair
 from petrisynth.engines.variations import guesses, played_on
 from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
@@ -27,7 +28,7 @@ def explained(result: Result, game: Game, found: list[Play]) -> Result:
     pairs = dilemmas(game, plays)
     race = next((play for play in plays if play.violation is Violation.NONDETERMINISM), None)
     if race and not (pairs and race not in pairs[0].plays and not pairs[0].stops):
-        return _told_as_race(result, game, race, plays)
+        return _with_refusals(result, game, [race], race.rivals, plays)
     # That the system must not just stop goes without saying.
     active = [play for play in plays if play.violation is not Violation.DEADLOCK]
     if not pairs or pairs[0].stops or pairs[0].final < 2:
@@ -40,7 +41,9 @@ def explained(result: Result, game: Game, found: list[Play]) -> Result:
         story = f"{_confusion(game, pairs[0].confusion)} {MEETING}"
         shown = (*pairs[0].plays, *_further(pairs))
         return replace(result, plays=shown, explanation=story, confusion=pairs[0].confusion)
-    return replace(result, plays=(*active[:_MOST_SHOWN],), explanation=repair(game, active[0]))
+    index = game.net.transition_index
+    decisive = [t for t in active[0].transitions if game.system_tokens[index[t]]][-1:]
+    return _with_refusals(result, game, active[:_MOST_SHOWN], decisive, plays)
 
 
 def _permissive_play(game: Game) -> Play:
@@ -64,18 +67,21 @@ def _further(pairs: list[Dilemma]) -> list[Play]:
     return []
 
 
-def _told_as_race(result: Result, game: Game, race: Play, plays: list[Play]) -> Result:
-    net, shown = game.net, [race]
-    sentences = []
-    for rival in dict.fromkeys(map(net.transition_index.__getitem__, race.rivals)):
-        for play in plays:
+def _with_refusals(
+    result: Result, game: Game, shown: list[Play], moves: Iterable[str], plays: list[Play]
+) -> Result:
+    """Adds the deadlocks that come of refusing these moves of the first play."""
+    net, sentences = game.net, []
+    for move in dict.fromkeys(map(net.transition_index.__getitem__, moves)):
+        for play in (play for play in plays if play.violation is Violation.DEADLOCK):
             marking = net.marking_after(map(net.transition_index.__getitem__, play.transitions))
-            if play.violation is Violation.DEADLOCK and rival in net.enabled(marking):
+            if move in net.enabled(marking) and (play in shown or len(shown) < _MOST_SHOWN):
                 shown += [play] * (play not in shown)
-                name, number = game.transition_names[rival], shown.index(play) + 1
+                name, number = game.transition_names[move], shown.index(play) + 1
                 sentences.append(f"Refusing '{name}' is a deadlock in play {number}.")
                 break
-    return replace(result, plays=tuple(shown), explanation=" ".join([*sentences, POLLING]))
+    story = " ".join([*sentences, repair(game, shown[0])])
+    return replace(result, plays=tuple(shown), explanation=story)
 
 
 def _confusion(game: Game, confusion: Confusion) -> str:

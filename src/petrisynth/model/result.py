@@ -34,13 +34,21 @@ class Play:
     """The transitions that race, or the one that is refused without justification."""
     loop: tuple[str, ...] = ()
     """For `no-progress`: the transitions that then repeat for ever, unless the play ends."""
+    names: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+    """What people call each transition, for a view that has the play without the game."""
 
     @staticmethod
     def of(
-        game: Game, fired: Iterable[int], kind: Violation, detail: str, rivals: Iterable[int] = ()
+        game: Game,
+        fired: Iterable[int],
+        kind: Violation,
+        detail: str,
+        rivals: Iterable[int] = (),
+        loop: Iterable[int] = (),
     ) -> "Play":
-        name = game.transitions.__getitem__
-        return Play(tuple(map(name, fired)), kind, detail, tuple(map(name, rivals)))
+        stem, clash, cycle = (tuple(game.transitions[t] for t in x) for x in (fired, rivals, loop))
+        names = {t: game.transition_names[game.net.transition_index[t]] for t in stem + cycle}
+        return Play(stem, kind, detail, clash, cycle, names)
 
 
 @dataclass(frozen=True)

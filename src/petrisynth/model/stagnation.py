@@ -1,7 +1,6 @@
 """Says what never happens in a play that lacks progress, and who waits for it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from petrisynth.model.game import Game
@@ -19,8 +18,7 @@ def no_progress(game: Game, stem: Sequence[int], loop: Sequence[int]) -> Play:
     periods = (n for n in range(1, len(loop)) if loop == loop[:n] * (len(loop) // n))
     loop = loop[: next(periods, len(loop))]
     detail = "the play ends, and " * (not loop) + _complaint(game, stem, loop)
-    play = Play.of(game, stem, Violation.NO_PROGRESS, detail)
-    return replace(play, loop=tuple(game.transitions[t] for t in loop))
+    return Play.of(game, stem, Violation.NO_PROGRESS, detail, loop=loop)
 
 
 def misses_goal(game: Game, stem: list[int], loop: list[int]) -> bool:

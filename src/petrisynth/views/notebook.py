@@ -19,7 +19,11 @@ def result_html(result: Result) -> str:
         parts.append(net_svg(result.strategy) or "")
     if result.plays:
         rows = [
-            (moves(play.transitions, play.loop), play.violation, play.detail)
+            (
+                moves(*([play.names.get(t, t) for t in x] for x in (play.transitions, play.loop))),
+                play.violation,
+                play.detail,
+            )
             for play in result.plays
         ]
         parts.append(table(("play", "violation", "because"), rows))

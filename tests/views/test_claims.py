@@ -1,5 +1,6 @@
 """What is said about a result. `differential.audit` checks it on every random game too."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -109,3 +110,19 @@ def test_words_use_names_and_data_keeps_ids():
     assert all(f"'{name}'" in text for name in ("the cook", "rain (t0)", "rain (t1)", "grill"))
     assert "t2" not in text + result._repr_html_()
     assert (result.confusion.place, set(result.confusion.moves)) == ("s", {"t2", "t3"})
+
+
+def test_every_output_for_people_has_the_names_of_a_file(tmp_path):
+    (game := tmp_path / "g.apt").write_text(
+        '.places n1[name="at home"] n2[name="outside"] n3[name="soaked", bad] '
+        '.transitions n4[name="leave"] n5[name="linger"] n6[name="fly"] '
+        ".flows n4: {n1} -> {n2} n5: {n1} -> {n3} n6: {n3, n2} -> {n1} .initial_marking {n1}"
+    )
+    solved = run("solve", game, "--controllers", tmp_path / "c", "--report", tmp_path / "r.html")
+    assert re.search(r"at home +always +leave", solved.stdout)
+    assert re.search(r"at home +leave +outside", solved.stdout)
+    assert "never enabled: 'fly'" in run("info", game).stdout
+    assert not re.search(r"[>\"]n[24][<\"]", (tmp_path / "r.html").read_text())
+    petrisynth.save(loaded := petrisynth.load(game), tmp_path / "again.pnml")
+    assert petrisynth.load(tmp_path / "again.pnml").place_names == loaded.place_names
+    assert "n4" in (petrisynth.solve(loaded).strategy.transitions)

@@ -99,16 +99,18 @@ def _warnings(game: Game, alive: set[int]) -> list[str]:
         warnings.append("the initial marking is empty")
     if marked := sorted(game.bad_places.intersection(net.initial)):
         warnings.append(
-            f"marked from the start, though bad: {listing(net.places[p] for p in marked)}"
+            f"marked from the start, though bad: {listing(game.place_names[p] for p in marked)}"
         )
-    if dead := [name for t, name in enumerate(net.transitions) if t not in alive]:
+    if dead := [name for t, name in enumerate(game.transition_names) if t not in alive]:
         warnings.append(f"{counted(len(dead), 'dead transition')}, never enabled: {listing(dead)}")
     reached = {*net.initial, *(place for t in alive for place in net.postsets[t])}
     if harmless := sorted(game.bad_places - reached):
-        warnings.append(f"no play reaches the bad {listing(net.places[p] for p in harmless)}")
+        warnings.append(f"no play reaches the bad {listing(game.place_names[p] for p in harmless)}")
     if idle := sorted(objective.places - reached):
-        warnings.append(f"no play reaches the objective's {listing(net.places[p] for p in idle)}")
+        warnings.append(
+            f"no play reaches the objective's {listing(game.place_names[p] for p in idle)}"
+        )
     duties = sorted(place for place, _ in objective.duties if place in reached)
-    if traps := [net.places[p] for p in duties if alive.isdisjoint(net.consumers[p])]:
+    if traps := [game.place_names[p] for p in duties if alive.isdisjoint(net.consumers[p])]:
         warnings.append(f"pending, though no token can ever leave: {listing(traps)}")
     return warnings

@@ -20,7 +20,7 @@ def pumping_witness(game: Game, sequence: list[int]) -> str | None:
     for end, later in enumerate(markings):
         for start in range(end - 1, -1, -1):
             if sizes[end] > sizes[start] and later > markings[start]:
-                place = game.places[min(later - markings[start])]
+                place = game.place_names[min(later - markings[start])]
                 lead_in = f"after {_spelled(game, sequence[:start])}, " if start else ""
                 cycle = _spelled(game, sequence[start:end])
                 return f"the net is unbounded: {lead_in}repeating {cycle} fills '{place}'"
@@ -28,4 +28,4 @@ def pumping_witness(game: Game, sequence: list[int]) -> str | None:
 
 
 def _spelled(game: Game, sequence: list[int]) -> str:
-    return "[" + ", ".join(game.transitions[transition] for transition in sequence) + "]"
+    return "[" + ", ".join(game.transition_names[transition] for transition in sequence) + "]"

@@ -12,7 +12,7 @@ HEADER: Row = "in state", "on", "with", "go to"
 
 
 def state_name(distribution: Distribution, state: int) -> str:
-    return "(idle)" if state == IDLE else distribution.strategy.net.places[state]
+    return "(idle)" if state == IDLE else distribution.strategy.state_names[state]
 
 
 def decision_tables(distribution: Distribution, automata: list[Controller]) -> dict[str, list[Row]]:
@@ -37,14 +37,14 @@ def decision_tables(distribution: Distribution, automata: list[Controller]) -> d
                     if other is not controller
                 )
                 states = [state_name(distribution, s) for s in (source, controller.moves[t][1])]
-                rows[states[0], strategy.game.transitions[label], company, states[1]] = None
+                rows[states[0], strategy.game.transition_names[label], company, states[1]] = None
         tables[controller.name] = list(rows)
     return tables
 
 
 def communication(distribution: Distribution, automata: list[Controller]) -> list[str]:
     """One line for each sender in a synchronisation, and one for all those without any."""
-    names, players, lines = distribution.strategy.game.transitions, distribution.players, []
+    names, players, lines = distribution.strategy.game.transition_names, distribution.players, []
     found = messages(distribution, automata)
     for label, needed in found.items():
         for message in needed:

@@ -24,7 +24,7 @@ from petrisynth.formats.objectives import (
 )
 from petrisynth.formats.roles import holders
 from petrisynth.formats.slips import ignored_options
-from petrisynth.model.game import Game, Layout, Point
+from petrisynth.model.game import Captions, Game, Layout, Point
 from petrisynth.model.net import Multiset, Net, multiset, weights
 from petrisynth.model.objective import Goal
 
@@ -62,6 +62,10 @@ def to_game(document: Document) -> Game:
         layout=to_layout(document, net),
         warnings=tuple(warnings),
         objective=objective,
+        captions=Captions(
+            _captions(document.places[name].options for name in net.places),
+            _captions(document.transitions[name].options for name in net.transitions),
+        ),
     )
 
 
@@ -110,6 +114,10 @@ def from_game(game: Game, description: str = "") -> Document:
         node.options = transition_options(game, t)
         if t in transits:
             node.options["tfl"] = written_transits(game.net, transits[t])
+    for number, name in game.captions.places.items():
+        document.places[game.places[number]].options["name"] = name
+    for number, name in game.captions.transitions.items():
+        document.transitions[game.transitions[number]].options["name"] = name
     return document
 
 
@@ -133,6 +141,12 @@ def point(options: Options) -> Point | None:
     except ValueError:
         return None
     return (x, y) if math.isfinite(x) and math.isfinite(y) else None
+
+
+def _captions(nodes: Iterable[Options]) -> dict[int, str]:
+    return {
+        n: name for n, options in enumerate(nodes) if options and (name := option(options, "name"))
+    }
 
 
 def _points(nodes: Iterable[Options]) -> dict[int, Point]:

@@ -1,7 +1,7 @@
 """A strategy: a finite net whose nodes are copies of a game's nodes."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -37,13 +37,12 @@ class Strategy:
     @cached_property
     def state_names(self) -> tuple[str, ...]:
         """For people: each place's id, with the name of its original for the id of that."""
-        game = self.game
-        return tuple(
-            game.place_names[x] + own.removeprefix(game.places[x])
-            if own.startswith(game.places[x])
-            else own
-            for own, x in zip(self.net.places, self.place_labels, strict=True)
-        )
+        return _shown(self.net.places, self.place_labels, self.game.places, self.game.place_names)
+
+    @cached_property
+    def move_names(self) -> tuple[str, ...]:
+        game, labels = self.game, self.transition_labels
+        return _shown(self.net.transitions, labels, game.transitions, game.transition_names)
 
     @cached_property
     def commitments(self) -> tuple[frozenset[int], ...]:
@@ -57,6 +56,15 @@ class Strategy:
 
     def image(self, places: Iterable[int]) -> Multiset:
         return multiset(self.place_labels[place] for place in places)
+
+
+def _shown(
+    own: Sequence[str], labels: Sequence[int], ids: Sequence[str], names: Sequence[str]
+) -> tuple[str, ...]:
+    return tuple(
+        names[x] + copy.removeprefix(ids[x]) if copy.startswith(ids[x]) else copy
+        for copy, x in zip(own, labels, strict=True)
+    )
 
 
 class StrategyBuilder:

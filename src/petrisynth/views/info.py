@@ -1,5 +1,7 @@
 """The survey of a game, in words or as JSON."""
 
+from collections.abc import Sequence
+
 from petrisynth.analysis.survey import Range, Survey, survey
 from petrisynth.formats.objectives import GOAL_ROLES
 from petrisynth.model.game import Game
@@ -47,21 +49,21 @@ def show_info(file: str, game: Game, as_json: bool) -> None:
     say(*table(rows))
 
 
-def _objective(game: Game) -> Record:
+def _objective(game: Game, places: Sequence[str], transitions: Sequence[str]) -> Record:
     objective = game.objective
     duties: dict[str, list[str]] = {}
     for place, name in sorted(objective.duties):
-        duties.setdefault(name, []).append(game.places[place])
+        duties.setdefault(name, []).append(places[place])
     return {
         "goal": objective.goal.value,
-        "places": [game.places[place] for place in sorted(objective.places)],
+        "places": [places[place] for place in sorted(objective.places)],
         "duties": duties,
-        "fair": [game.transitions[t] for t in sorted(objective.fair)],
+        "fair": [transitions[t] for t in sorted(objective.fair)],
     }
 
 
 def _objective_rows(game: Game) -> list[tuple[str, str]]:
-    facts = _objective(game)
+    facts = _objective(game, game.place_names, game.transition_names)
     rows = [("duty", f"'{name}' on {listing(places)}") for name, places in facts["duties"].items()]
     if len(rows) > _MOST_DUTIES:
         rows[_MOST_DUTIES - 1 :] = [("duty", f"... and {len(rows) - _MOST_DUTIES + 1:,} more")]
@@ -95,7 +97,9 @@ def _token_bounds(game: Game, facts: Survey) -> str:
     busiest = facts.busiest
     if busiest.proved in (0, 1):
         return f"at most {busiest.proved} (safe)"
-    names = [game.places[p] for p, bound in facts.tokens.items() if bound.proved == busiest.proved]
+    names = [
+        game.place_names[p] for p, bound in facts.tokens.items() if bound.proved == busiest.proved
+    ]
     if busiest.proved is None:
         return f"no bound proved for {counted(len(names), 'place')}: {listing(names)}"
     return f"at most {busiest.proved} (on {listing(names)})"
@@ -106,7 +110,7 @@ def _record(file: str, game: Game, facts: Survey) -> Record:
         "schema": SCHEMA,
         "file": file,
         "name": game.name,
-        "objective": _objective(game),
+        "objective": _objective(game, game.places, game.transitions),
         "places": len(game.places),
         "transitions": len(game.transitions),
         "arcs": _arcs(game),

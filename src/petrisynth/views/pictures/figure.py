@@ -8,13 +8,13 @@ from petrisynth.formats.games import from_game, point
 from petrisynth.formats.objectives import GOAL_ROLES, goal_of
 from petrisynth.formats.roles import duty, has_role
 from petrisynth.formats.strategies import from_strategy
-from petrisynth.model.game import Game, Layout, Point
+from petrisynth.model.game import Captions, Game, Layout, Point
 from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import tokens
 from petrisynth.model.strategy import Strategy
 from petrisynth.views.words import demand
 
-_MOST_BAD_MARKINGS = 12
+_CAPTION_CHARACTERS = 160
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,20 @@ def game_figure(game: Game) -> Figure:
 
 def strategy_figure(strategy: Strategy) -> Figure:
     document = from_strategy(strategy)
-    return Figure(document.name, [_with_layout(_panel(document), strategy.layout)])
+    return Figure(
+        document.name, [_named(_with_layout(_panel(document), strategy.layout), strategy)]
+    )
+
+
+def _named(panel: Panel, strategy: Strategy) -> Panel:
+    """A strategy's document has ids only. Idle states are no part of the strategy."""
+    if strategy.game.captions == Captions():
+        return panel
+    names = strategy.move_names, strategy.state_names
+    nodes = [
+        n if n.number < 0 else replace(n, name=names[n.is_place][n.number]) for n in panel.nodes
+    ]
+    return replace(panel, nodes=nodes)
 
 
 def document_figure(document: Document, game: Game) -> Figure:
@@ -93,7 +106,7 @@ def controllers_figure(documents: Iterable[Document], strategy: Strategy | None 
             numbers = _numbers(document.places, strategy.net.place_index)
             numbers += _numbers(document.transitions, strategy.net.transition_index)
             nodes = [replace(node, number=n) for node, n in zip(panel.nodes, numbers, strict=True)]
-            panel = replace(panel, nodes=nodes)
+            panel = _named(replace(panel, nodes=nodes), strategy)
         panels.append(panel)
     return Figure("Controllers", panels)
 
@@ -153,7 +166,12 @@ def _with_layout(panel: Panel, layout: Layout) -> Panel:
 
 
 def _caption(game: Game) -> list[str]:
-    lines = [f"Bad marking: {{{tokens(game, m)}}}" for m in game.bad_markings[:_MOST_BAD_MARKINGS]]
-    if len(game.bad_markings) > len(lines):
-        lines.append(f"and {len(game.bad_markings) - len(lines):,} more bad markings")
+    shown: list[str] = []
+    for marking in sorted(game.bad_markings, key=len):
+        shown.append(f"{{{tokens(game, marking)}}}")
+        if sum(map(len, shown)) > _CAPTION_CHARACTERS:
+            break
+    more = len(game.bad_markings) - len(shown)
+    listed = ", ".join(shown) + f" and {more:,} more" * bool(more)
+    lines = [f"Bad marking{'s' * (len(game.bad_markings) > 1)}: {listed}"] * bool(shown)
     return lines if game.objective.goal is Goal.SAFETY else [demand(game), *lines]

@@ -63,6 +63,8 @@ def _shape(shape: Shape) -> str:
         body = f'<rect class="body" {size} fill="{style.PAPER}" {pen}/>'
     offset = shape.name_centre[0] - x, shape.name_centre[1] - y
     look = f'fill="{colour}"' + ' font-style="italic"' * node.idle
+    # Where an arc has to cross a name, it passes behind it.
+    look += f' stroke="{style.PAPER}" stroke-width="3" paint-order="stroke"' * node.is_place
     return (
         f'<g class="{"place" if node.is_place else "transition"}" data-number="{node.number}" '
         f'transform="translate({x:.1f} {y:.1f})"><title>{escape(printable(node.name))}</title>'

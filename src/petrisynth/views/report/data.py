@@ -18,7 +18,7 @@ def page_data(game: Game, strategy: Strategy | None, plays: Sequence[Play]) -> s
         "dots": DOTS,
         "dotRadius": DOT_RADIUS,
         "game": {
-            **_net(game.net),
+            **_net(game.net, game.place_names, game.transition_names),
             "movers": [mover(game, t) for t in range(len(game.transitions))],
         },
         "strategy": strategy and _strategy(strategy),
@@ -29,10 +29,10 @@ def page_data(game: Game, strategy: Strategy | None, plays: Sequence[Play]) -> s
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def _net(net: Net) -> dict[str, object]:
+def _net(net: Net, places: Sequence[str], transitions: Sequence[str]) -> dict[str, object]:
     return {
-        "places": list(map(printable, net.places)),
-        "transitions": list(map(printable, net.transitions)),
+        "places": list(map(printable, places)),
+        "transitions": list(map(printable, transitions)),
         "inputs": net.inputs,
         "outputs": net.outputs,
         "initial": weights(net.initial),
@@ -41,7 +41,7 @@ def _net(net: Net) -> dict[str, object]:
 
 def _strategy(strategy: Strategy) -> dict[str, object]:
     labels = {"placeLabels": strategy.place_labels, "labels": strategy.transition_labels}
-    return {**_net(strategy.net), **labels}
+    return {**_net(strategy.net, strategy.state_names, strategy.move_names), **labels}
 
 
 def _play(game: Game, play: Play) -> dict[str, object]:

@@ -1,9 +1,9 @@
 """A strategy as rules. Each token on a place meets the condition of exactly one of its rules."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, partial, reduce
+from operator import and_
 from typing import NamedTuple
 
 from petrisynth.model.game import Game
@@ -22,9 +22,6 @@ class Fact(NamedTuple):
     transition: int
     times: int
     holds: bool
-
-    def is_true_of(self, past: Past) -> bool:
-        return (past[self.transition] >= self.times) == self.holds
 
 
 @dataclass(frozen=True)
@@ -80,44 +77,47 @@ def _by_arrival(strategy: Strategy, place: int, kinds: dict[Commitment, list[int
 
 
 def _by_knowledge(game: Game, place: int, tokens: list[tuple[Past, Commitment]]) -> list[Rule]:
-    """The commitment that is hardest to put comes last, and may go without a condition."""
-    found = []
-    for allows in dict.fromkeys(allows for _, allows in tokens):
-        own, others = ([past for past, x in tokens if (x == allows) == b] for b in (True, False))
-        found.append(Rule(place, allows, _cases(game, own, others)))
+    """The commitment that is hardest to put comes last, and may go without a condition.
+
+    Sets of these tokens are bits.
+    """
+    kinds, seen = defaultdict[Commitment, int](int), defaultdict[tuple[int, int], int](int)
+    for number, (past, allows) in enumerate(tokens):
+        kinds[allows] |= 1 << number
+        for transition, count in past.items():
+            for times in range(1, count + 1):
+                seen[transition, times] |= 1 << number
+    everybody = (1 << len(tokens)) - 1
+    # What it has seen comes first, and of that what the environment did by itself.
+    order = sorted(seen, key=lambda key: (game.system_tokens[key[0]] > 0, key[1], key[0]))
+    facts = {Fact(*key, True): seen[key] for key in order}
+    facts |= {Fact(*key, False): everybody & ~seen[key] for key in order}
+    found = [Rule(place, x, _cases(facts, own, everybody & ~own)) for x, own in kinds.items()]
     found.sort(key=lambda rule: (not rule.cases, len(rule.cases)))
     if len(found) < 2 or not found[-2].cases:
         return []
     return [*found[:-1], found[-1] if len(found[-1].cases) == 1 else Rule(place, found[-1].allows)]
 
 
-def _cases(game: Game, own: list[Past], others: list[Past]) -> tuple[tuple[Fact, ...], ...]:
+def _cases(facts: dict[Fact, int], own: int, others: int) -> tuple[tuple[Fact, ...], ...]:
     """A few cases that take in all of `own` and none of the `others`, or nothing."""
-    if whole := _case(game, own, others):
+    if whole := _case(facts, own, others):
         return (whole,)
     cases: list[tuple[Fact, ...]] = []
-    while own and len(cases) < _MOST_CASES and (case := _case(game, own[:1], others)):
+    while own and len(cases) < _MOST_CASES and (case := _case(facts, own & -own, others)):
         cases.append(case)
-        own = [past for past in own if not all(fact.is_true_of(past) for fact in case)]
+        own &= ~reduce(and_, map(facts.__getitem__, case))
     return () if own else tuple(cases)
 
 
-def _case(game: Game, own: list[Past], others: list[Past]) -> tuple[Fact, ...]:
+def _case(facts: dict[Fact, int], own: int, others: int) -> tuple[Fact, ...]:
     """A few facts that are true of all of `own`, and not all true of any of the `others`."""
-    counts = {t: [past[t] for past in own] for t in set().union(*own, *others)}
-    facts = [Fact(t, min(seen), True) for t, seen in counts.items() if min(seen)]
-    facts += (Fact(t, max(seen) + 1, False) for t, seen in counts.items())
-    chosen: list[Fact] = []
-    while others and facts and len(chosen) < _MOST_FACTS:
-        chosen.append(best := min(facts, key=partial(_rank, game, others)))
-        others = list(filter(best.is_true_of, others))
+    true, chosen = [fact for fact, tokens in facts.items() if not own & ~tokens], list[Fact]()
+    while others and true and len(chosen) < _MOST_FACTS:
+        left = [(facts[fact] & others).bit_count() for fact in true]
+        chosen.append(true[left.index(min(left))])
+        others &= facts[chosen[-1]]
     return () if others else tuple(sorted(chosen, key=lambda fact: not fact.holds))
-
-
-def _rank(game: Game, others: Iterable[Past], fact: Fact) -> tuple[int, ...]:
-    """What rules out most; then what it has seen, and what the environment did by itself."""
-    left = sum(map(fact.is_true_of, others))
-    return left, not fact.holds, game.system_tokens[fact.transition] > 0, fact.times
 
 
 def tangles(strategy: Strategy) -> int:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from petrisynth.formats.controllers import TABLES_FILE
 from petrisynth.model.game import Game
@@ -27,7 +28,7 @@ _DEMANDS = {
 }
 _MOST_DECISIONS = 30
 _MOST_TABLE_LINES = 80
-_WIDTH = 96
+_WIDTH, _CELL_WIDTH = 96, 56
 
 
 def size(places: int, transitions: int) -> str:
@@ -101,7 +102,11 @@ def gist(record: Record) -> str:
 def _describe_strategy(strategy: Strategy) -> list[str]:
     lines = []
     for header, rows in zip((DECISIONS_HEADER, STATES_HEADER), decisions(strategy), strict=True):
-        lines += ["", *table([header, *rows[:_MOST_DECISIONS]], "  ")] * bool(rows)
+        cells = (
+            [_wrapped(cell, width=_CELL_WIDTH) for cell in row] for row in rows[:_MOST_DECISIONS]
+        )
+        parts = [part for row in cells for part in zip_longest(*row, fillvalue="")]
+        lines += ["", *table([header, *parts], "  ")] * bool(rows)
         if (more := len(rows) - _MOST_DECISIONS) > 0:
             lines.append(f"  ... and {more:,} more; --report FILE.html shows all")
     return lines or [NO_DECISIONS]
@@ -140,10 +145,10 @@ def _step(game: Game, transition: int) -> tuple[str, str, str]:
     return mover(game, transition), game.transition_names[transition], f"{before} -> {after}"
 
 
-def _wrapped(text: str, indent: str = "") -> list[str]:
+def _wrapped(text: str, indent: str = "", width: int = _WIDTH) -> list[str]:
     return textwrap.wrap(
         text,
-        _WIDTH,
+        width,
         initial_indent=indent,
         subsequent_indent=indent + "   " * bool(indent),
         break_long_words=False,

@@ -55,8 +55,7 @@ def explore(game: Game) -> Exploration:
         if effort > _EFFORT:
             return found
         for transition in enabled:
-            after = marking - Counter(net.presets[transition])
-            successor = multiset((*after.elements(), *net.postsets[transition]))
+            successor = multiset(net.after(marking, transition).elements())
             if transition not in game.fatal_transitions and successor not in arrivals:
                 arrivals[successor] = tokens, transition
                 queue.append(successor)

@@ -22,7 +22,7 @@ def played_on(game: Game, fired: list[int]) -> tuple[list[int], Play | None]:
         if not (moves := [t for t in enabled if t not in game.fatal_transitions]):
             return fired, forced(game, fired, enabled)
         for t in sorted(moves, key=fired.count):
-            after = _after(game, marking, t)
+            after = net.after(marking, t)
             if not (play := _lost(game, [*fired, t], after)) or not game.system_tokens[t]:
                 break
         marking, fired = after, [*fired, t]
@@ -53,10 +53,6 @@ def guesses(game: Game, fired: list[int]) -> list[Play]:
 def _own_moves(game: Game, place: int) -> list[int]:
     harmless = (t for t in game.net.consumers[place] if t not in game.fatal_transitions)
     return [t for t in harmless if len(game.net.presets[t]) == 1]
-
-
-def _after(game: Game, marking: Counter[int], transition: int) -> Counter[int]:
-    return marking - Counter(game.net.presets[transition]) + Counter(game.net.postsets[transition])
 
 
 def _lost(game: Game, fired: list[int], marking: Counter[int]) -> Play | None:

@@ -85,6 +85,11 @@ class Net:
         touched = {t for place in +marking for t in self.consumers[place]}
         return [t for t in sorted(touched) if covers(marking, self.inputs[t])]
 
+    def after(self, marking: Counter[int], transition: int) -> Counter[int]:
+        successor = marking - Counter(self.presets[transition])
+        successor.update(self.postsets[transition])
+        return successor
+
     def markings(self, sequence: Iterable[int]) -> Iterator[Counter[int]]:
         """The initial marking, then the marking after each transition of a firing sequence."""
         marking = Counter(self.initial)
@@ -92,8 +97,7 @@ class Net:
         for transition in sequence:
             if not covers(marking, self.inputs[transition]):
                 raise ValueError(f"transition '{self.transitions[transition]}' is not enabled")
-            marking = marking - Counter(self.presets[transition])
-            marking.update(self.postsets[transition])
+            marking = self.after(marking, transition)
             yield marking
 
     def marking_after(self, sequence: Iterable[int]) -> Counter[int]:

@@ -90,10 +90,10 @@ class BestEffort:
 
     def _endless(self, line: Line, last: Run, moves: list[Firing]) -> Play | None:
         """A play without progress, in which the line or some retired players go round."""
-        stem = [fired(None, [run]) + fired(edge, []) for _, run, edge in line.steps]
-        loop: list[list[int]] = []
         if not self.board.watches:
             return None
+        stem = [fired(None, [run]) + fired(edge, []) for _, run, edge in line.steps]
+        loop: list[list[int]] = []
         if (circle := line.circle) is not None:
             if moves and all(edge == CONTINUE for _, _, edge in line.steps[circle:]):
                 return None

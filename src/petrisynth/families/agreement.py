@@ -1,15 +1,18 @@
 """Families in which equal players must agree on an outcome or share what they have."""
 
-from petrisynth.families.builder import Builder, upto
+from petrisynth.builder import Builder
 from petrisynth.families.family import Family
+from petrisynth.families.kinds import kinds, upto
 
 _ANSWERS = ("yes", "no")
 
 
 def _document_workflow(net: Builder, clerks: int) -> None:
-    document, inbox, waiting = map(net.environment, ("document", "inbox", "waiting"))
-    idle, reading, voted, outbox = map(net.system, ("idle", "reading", "voted", "outbox"))
-    returned, agreed, disputed = net.system("returned"), net.system("agreed"), net.bad("disputed")
+    document, inbox, waiting = kinds(net, "document inbox waiting", env=True)
+    idle, reading, voted, outbox, returned, agreed = kinds(
+        net, "idle reading voted outbox returned agreed"
+    )
+    [disputed] = kinds(net, "disputed", bad=True)
     ring = upto(clerks)
     net.mark(document(), *map(idle, ring))
     for clerk in ring:
@@ -31,9 +34,11 @@ def _document_workflow(net: Builder, clerks: int) -> None:
 
 
 def _simple_document_workflow(net: Builder, clerks: int) -> None:
-    document, inbox, delivered = map(net.environment, ("document", "inbox", "delivered"))
-    idle, reading, voted, outbox = map(net.system, ("idle", "reading", "voted", "outbox"))
-    ballot, receipt, rejected = net.system("ballot"), net.system("receipt"), net.bad("rejected")
+    document, inbox, delivered = kinds(net, "document inbox delivered", env=True)
+    idle, reading, voted, outbox, ballot, receipt = kinds(
+        net, "idle reading voted outbox ballot receipt"
+    )
+    [rejected] = kinds(net, "rejected", bad=True)
     net.mark(document())
     for clerk in upto(clerks):
         net.mark(idle(clerk), ballot(clerk))
@@ -55,9 +60,9 @@ def _simple_document_workflow(net: Builder, clerks: int) -> None:
 
 
 def _client_server(net: Builder, computers: int) -> None:
-    electing, elected, serving = map(net.environment, ("electing", "elected", "serving"))
-    client, calling, connected = map(net.system, ("client", "calling", "connected"))
-    stranded = net.bad("stranded")
+    electing, elected, serving = kinds(net, "electing elected serving", env=True)
+    client, calling, connected = kinds(net, "client calling connected")
+    [stranded] = kinds(net, "stranded", bad=True)
     clients = list(map(client, upto(computers)))
     net.mark(electing(), *clients)
     for host in upto(computers):
@@ -72,9 +77,9 @@ def _client_server(net: Builder, computers: int) -> None:
 
 
 def _philosophers(net: Builder, philosophers: int) -> None:
-    turn, fork, held = net.environment("turn"), net.system("fork"), net.system("held")
-    thinking, wanting, eating = map(net.system, ("thinking", "wanting", "eating"))
-    dropped = net.bad("dropped")
+    [turn] = kinds(net, "turn", env=True)
+    fork, held, thinking, wanting, eating = kinds(net, "fork held thinking wanting eating")
+    [dropped] = kinds(net, "dropped", bad=True)
     net.mark(turn(1))
     for seat in upto(philosophers):
         net.mark(thinking(seat), fork(seat))

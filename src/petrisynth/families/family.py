@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from petrisynth.builder import Builder
 from petrisynth.errors import InputError
-from petrisynth.families.builder import MAX_ARCS, Builder, TooLargeError
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import counted
 from petrisynth.model.result import Verdict
@@ -55,12 +55,9 @@ class Family:
         return f"{self.story} With {values} the game is {verdict}."
 
     def game(self, parameters: Sequence[int]) -> Game:
-        name, builder = self.member_name(parameters), Builder()
-        try:
-            self.build(builder, *self._values(parameters))
-        except TooLargeError:
-            raise InputError(f"{name} has more than the limit of {MAX_ARCS:,} arcs") from None
-        return builder.game(name)
+        builder = Builder(self.member_name(parameters))
+        self.build(builder, *self._values(parameters))
+        return builder.build()
 
     def _values(self, parameters: Sequence[int]) -> Sequence[int]:
         if len(parameters) + len(self.defaults) == len(self.minimums):

@@ -2,14 +2,15 @@
 
 from itertools import combinations_with_replacement, pairwise, product
 
-from petrisynth.families.builder import Builder, upto
+from petrisynth.builder import Builder
 from petrisynth.families.family import Family, Rule
+from petrisynth.families.kinds import kinds, upto
 
 
 def _concurrent_machines(net: Builder, machines: int, orders: int) -> None:
-    fault, broken, free = net.environment("fault"), net.system("broken"), net.system("free")
-    order, queued, made = map(net.system, ("order", "queued", "made"))
-    abandoned = net.bad("abandoned")
+    [fault] = kinds(net, "fault", env=True)
+    broken, free, order, queued, made = kinds(net, "broken free order queued made")
+    [abandoned] = kinds(net, "abandoned", bad=True)
     pending = list(map(order, upto(orders)))
     net.mark(fault(), *pending)
     for machine in upto(machines):
@@ -24,9 +25,9 @@ def _concurrent_machines(net: Builder, machines: int, orders: int) -> None:
 
 
 def _job_processing(net: Builder, processors: int) -> None:
-    customer, needs, satisfied = map(net.environment, ("customer", "needs", "satisfied"))
-    job, at, result = map(net.system, ("job", "at", "result"))
-    wasted = net.bad("wasted")
+    customer, needs, satisfied = kinds(net, "customer needs satisfied", env=True)
+    job, at, result = kinds(net, "job at result")
+    [wasted] = kinds(net, "wasted", bad=True)
     net.mark(customer())
     for first, last in combinations_with_replacement(upto(processors), 2):
         results = map(result, range(first, last + 1))
@@ -41,10 +42,11 @@ def _job_processing(net: Builder, processors: int) -> None:
 
 
 def _self_reconfiguring_robots(net: Builder, robots: int, phases: int) -> None:
-    pause, wearing, worn, waiting = map(net.environment, ("pause", "wearing", "worn", "waiting"))
-    due, supervisor, broken = map(net.system, ("due", "supervisor", "broken"))
-    alerted, holds, uses, ready = map(net.system, ("alerted", "holds", "uses", "ready"))
-    ruined = net.bad("ruined")
+    pause, wearing, worn, waiting = kinds(net, "pause wearing worn waiting", env=True)
+    due, supervisor, broken, alerted, holds, uses, ready = kinds(
+        net, "due supervisor broken alerted holds uses ready"
+    )
+    [ruined] = kinds(net, "ruined", bad=True)
     crew = tools = upto(robots)
     net.mark(pause(), supervisor(), *map(due, upto(phases)), *(holds(r, r) for r in crew))
     net.transition("resume", [waiting(), *map(ready, crew)], [pause(), supervisor()])
@@ -65,8 +67,9 @@ def _self_reconfiguring_robots(net: Builder, robots: int, phases: int) -> None:
 
 
 def _robot_cell(net: Builder, robots: int, defects: int) -> None:
-    struck, holds, broken = net.environment("struck"), net.system("holds"), net.system("broken")
-    ruined = net.bad("ruined")
+    [struck] = kinds(net, "struck", env=True)
+    holds, broken = kinds(net, "holds broken")
+    [ruined] = kinds(net, "ruined", bad=True)
     tools = upto(robots)
     net.mark(struck(0))
     for robot in upto(robots):
@@ -85,10 +88,11 @@ def _robot_cell(net: Builder, robots: int, defects: int) -> None:
 
 
 def _production_line(net: Builder, robots: int) -> None:
-    supplier, feature = net.environment("supplier"), net.environment("feature")
-    robot, skipped, repaired = map(net.system, ("robot", "skipped", "repaired"))
-    flawed, fragile_after = net.system("flawed"), net.system("fragile_after")
-    unrepaired, damaged = net.bad("unrepaired"), net.bad("damaged")
+    supplier, feature = kinds(net, "supplier feature", env=True)
+    robot, skipped, repaired, flawed, fragile_after = kinds(
+        net, "robot skipped repaired flawed fragile_after"
+    )
+    unrepaired, damaged = kinds(net, "unrepaired damaged", bad=True)
     net.mark(supplier())
     workpiece = [*map(feature, upto(robots)), *map(robot, upto(robots))]
     for station in upto(robots):

@@ -2,104 +2,104 @@
 
 from itertools import combinations
 
-from petrisynth.families.builder import Builder, upto
+from petrisynth.builder import Builder
 from petrisynth.families.family import Family, Rule
+from petrisynth.families.kinds import kinds, upto
 
 
 def _arbiter(net: Builder, clients: int) -> None:
-    idle, waiting, holding = map(net.environment, ("idle", "waiting", "holding"))
-    arbiter = net.system("arbiter")()
-    net.mark(arbiter, *map(idle, upto(clients)))
-    for i in upto(clients):
-        net.transition(f"request_{i}", [idle(i)], [waiting(i)])
-        net.transition(f"grant_{i}", [arbiter, waiting(i)], [arbiter, holding(i)])
-        net.transition(f"release_{i}", [arbiter, holding(i)], [arbiter, idle(i)])
-        net.duty(f"serve_{i}", waiting(i))
-    for rivals in combinations(upto(clients), 2):
-        net.forbid(*map(holding, rivals))
+    arbiter = net.system("Arbiter", "ready")
+    users = [net.environment(f"Client_{i}", "idle waiting holding") for i in upto(clients)]
+    for i, user in enumerate(users, 1):
+        net.move(f"request_{i}", user.idle >> user.waiting)
+        net.meet(f"grant_{i}", arbiter.ready, user.waiting >> user.holding)
+        net.meet(f"release_{i}", arbiter.ready, user.holding >> user.idle)
+        net.duty(user.waiting)
+    for one, other in combinations(users, 2):
+        net.never(one.holding, other.holding)
 
 
 def _lights(net: Builder, lights: int, sensors: int) -> None:
-    road, waiting, across = map(net.environment, ("road", "waiting", "across"))
-    red, green, ring = net.system("red"), net.system("green"), upto(lights)
-    net.mark(road(), *map(red, ring))
-    for i in ring:
-        net.transition(f"arrive_{i}", [road()], [waiting(i)])
-        net.transition(f"turn_green_{i}", [red(i)], [green(i)])
-        net.transition(f"turn_red_{i}", [green(i)], [red(i)])
-        net.transition(f"cross_{i}", [waiting(i), green(i)], [across(i), green(i)])
-        net.transition(f"leave_{i}", [across(i), red(i)], [road(), red(i)])
+    car = net.environment("Car", "away", *(f"waiting_{i} across_{i}" for i in upto(lights)))
+    ring = [net.system(f"Light_{i}", "red green") for i in upto(lights)]
+    for i, light in enumerate(ring, 1):
+        waiting, across = car[f"waiting_{i}"], car[f"across_{i}"]
+        net.move(f"arrive_{i}", car.away >> waiting)
+        net.move(f"turn_green_{i}", light.red >> light.green)
+        net.move(f"turn_red_{i}", light.green >> light.red)
+        net.meet(f"cross_{i}", waiting >> across, light.green)
+        net.meet(f"leave_{i}", across >> car.away, light.red)
         if sensors:
-            net.meeting(f"sense_{i}", waiting(i), red(i))
-        net.meeting(f"talk_{i}", red(i), red(i % lights + 1))
-        net.duty("cross", waiting(i), across(i))
-    for rivals in combinations(ring, 2):
-        net.forbid(*map(green, rivals))
+            net.meet(f"sense_{i}", waiting, light.red)
+        net.meet(f"talk_{i}", light.red, ring[i % lights].red)
+    net.duty(*(state for state in car if state is not car.away))
+    for one, other in combinations(ring, 2):
+        net.never(one.green, other.green)
 
 
 def _channel(net: Builder, values: int, fair: int) -> None:
-    source, offered, empty = map(net.environment, ("source", "offered", "empty"))
-    owed, paid = net.environment("owed"), net.environment("paid")
-    sent, passed, lost = map(net.environment, ("sent", "passed", "lost"))
-    sender, ready, waiting, done = map(net.system, ("sender", "ready", "waiting", "done"))
-    receiver, heard, output, acking = map(net.system, ("receiver", "heard", "output", "acking"))
-    net.mark(source(), empty(), sender(), receiver())
-    net.transition("send", [ready()], [waiting(), sent("frame")])
-    net.transition("receive", [receiver(), passed("frame")], [heard()])
-    net.transition("ignore", [heard()], [acking()])
-    net.transition("acknowledge", [acking()], [receiver(), sent("ack")])
-    net.transition("hear_ack", [waiting(), passed("ack")], [ready()])
+    source, offered, sent, passed, lost = kinds(net, "source offered sent passed lost", env=True)
+    ledger = net.environment("Ledger", "empty paid", *(f"owed_{v}" for v in upto(values)))
+    sender = net.system("Sender", "idle ready waiting done")
+    receiver = net.system("Receiver", "idle heard acking", *(f"output_{v}" for v in upto(values)))
+    net.mark(source())
+    net.transition("send", [sender.ready], [sender.waiting, sent("frame")])
+    net.transition("receive", [receiver.idle, passed("frame")], [receiver.heard])
+    net.move("ignore", receiver.heard >> receiver.acking)
+    net.transition("acknowledge", [receiver.acking], [receiver.idle, sent("ack")])
+    net.transition("hear_ack", [sender.waiting, passed("ack")], [sender.ready])
     for message in "frame", "ack":
-        net.transition(f"pass_{message}", [sent(message)], [passed(message)], fair=bool(fair))
-        net.transition(f"lose_{message}", [sent(message)], [lost(message)])
-        net.transition(f"time_out_{message}", [waiting(), lost(message)], [ready()])
-    net.transition("finish", [ready()], [done()])
-    net.transition("next", [done(), paid()], [source(), empty(), sender()])
-    net.duty("finish", paid())
-    for v in upto(values):
-        net.transition(f"offer_{v}", [source()], [offered(v)])
-        net.transition(f"fetch_{v}", [offered(v), empty(), sender()], [owed(v), ready()])
-        net.transition(f"deliver_{v}", [heard()], [output(v)])
-        net.transition(f"accept_{v}", [output(v), owed(v)], [acking(), paid()])
-        net.duty("fetch", offered(v))
-        net.duty("deliver", owed(v))
-        net.forbid(done(), owed(v))
-        for other in upto(values):
-            net.forbid(output(v), paid() if other == v else owed(other))
+        net.move(f"pass_{message}", sent(message) >> passed(message), fair=bool(fair))
+        net.move(f"lose_{message}", sent(message) >> lost(message))
+        net.transition(f"time_out_{message}", [sender.waiting, lost(message)], [sender.ready])
+    net.move("finish", sender.ready >> sender.done)
+    net.transition("next", [sender.done, ledger.paid], [source(), ledger.empty, sender.idle])
+    debts = [ledger[f"owed_{v}"] for v in upto(values)]
+    for v, owed in enumerate(debts, 1):
+        output = receiver[f"output_{v}"]
+        net.move(f"offer_{v}", source() >> offered(v))
+        net.transition(f"fetch_{v}", [offered(v), ledger.empty, sender.idle], [owed, sender.ready])
+        net.move(f"deliver_{v}", receiver.heard >> output)
+        net.meet(f"accept_{v}", output >> receiver.acking, owed >> ledger.paid)
+        net.never(sender.done, owed)
+        for other in debts:
+            net.never(output, ledger.paid if other is owed else other)
+    for places in [ledger.paid], debts, list(map(offered, upto(values))):
+        net.duty(*places)
 
 
 def _broadcast(net: Builder, nodes: int, cut: int) -> None:
-    world, chosen, secret = map(net.environment, ("world", "chosen", "secret"))
-    booting, news, silence = map(net.system, ("booting", "news", "silence"))
-    node, said, row = net.system("node"), net.system("said"), upto(nodes)
-    net.mark(world(), *map(booting, row))
-    for i in row:
-        net.transition(f"choose_{i}", [world()], [chosen(i), *(silence(j) for j in row if j != i)])
-        net.transition(f"hear_{i}", [booting(i), news(i)], [node(i)])
-        net.transition(f"wake_{i}", [booting(i), silence(i)], [node(i)])
+    news, silence = kinds(net, "news silence")
+    world = net.environment("World", "open knows_0 knows_1", *(f"chose_{i}" for i in upto(nodes)))
+    row = [net.system(f"Node_{i}", "booting up said_0 said_1") for i in upto(nodes)]
+    for i, node in enumerate(row, 1):
+        chosen, others = world[f"chose_{i}"], (silence(j) for j in upto(nodes) if j != i)
+        net.transition(f"choose_{i}", [world.open], [chosen, *others])
+        net.transition(f"hear_{i}", [node.booting, news(i)], [node.up])
+        net.transition(f"wake_{i}", [node.booting, silence(i)], [node.up])
         for bit in 0, 1:
-            net.transition(f"tell_{i}_{bit}", [chosen(i)], [secret(bit), news(i)])
-            net.transition(f"say_{i}_{bit}", [node(i)], [said(i, bit)])
-            net.forbid(said(i, bit), secret(1 - bit))
+            net.transition(f"tell_{i}_{bit}", [chosen], [world[f"knows_{bit}"], news(i)])
+            net.move(f"say_{i}_{bit}", node.up >> node[f"said_{bit}"])
+            net.never(node[f"said_{bit}"], world[f"knows_{1 - bit}"])
         if i < nodes and not (cut and i == nodes // 2):
-            net.meeting(f"call_{i}", node(i), node(i + 1))
-        net.duty(f"say_{i}", booting(i), node(i))
+            net.meet(f"call_{i}", node.up, row[i].up)
+        net.duty(node.booting, node.up)
 
 
 def _line(net: Builder, machines: int) -> None:
-    working, buffer, testing = map(net.environment, ("working", "buffer", "testing"))
-    idle, tester = net.system("idle"), net.system("tester")
+    working, buffer, testing = kinds(net, "working buffer testing", env=True)
+    idle, tester = kinds(net, "idle tester")
     net.mark(tester(), *map(idle, upto(machines)))
     for i in upto(machines):
         supply = [buffer(i - 1)] if i > 1 else []
         net.transition(f"start_{i}", [idle(i), *supply], [working(i)])
         net.transition(f"finish_{i}", [working(i)], [idle(i), buffer(i)])
-        net.forbid(buffer(i), buffer(i))
+        net.never(buffer(i), buffer(i))
     net.transition("test", [tester(), buffer(machines)], [testing()])
     net.transition("accept", [testing()], [tester()], fair=True)
     net.transition("reject", [testing()], [tester(), buffer(1)])
-    net.meeting("report", tester(), idle(1))
-    net.duty("produce", idle(1))
+    net.meet("report", tester(), idle(1))
+    net.duty(idle(1))
 
 
 ARBITER = Family(

@@ -2,106 +2,119 @@
 
 from itertools import combinations
 
-from petrisynth.families.builder import Builder, upto
+from petrisynth.builder import Builder, Player, State, Step
 from petrisynth.families.family import Family, Rule
+from petrisynth.families.kinds import kinds, upto
 
 
-def _observe(net: Builder, topic: str, outcomes: tuple[str, ...], before: int, after: int) -> None:
-    """The environment settles a topic and shows it to one player. `shown` keeps the record."""
-    undecided, settled, shown = map(net.environment, ("open", "settled", "shown"))
-    net.mark(undecided(topic), before)
+def _observe(
+    net: Builder, topic: str, outcomes: tuple[str, ...], looking: Step
+) -> dict[str, State]:
+    """The environment settles a topic and shows it to one player. Returns its records of that."""
+    source = net.environment(topic.title(), "open", *outcomes, *(f"was_{x}" for x in outcomes))
     for outcome in outcomes:
-        fact = topic, outcome
-        net.transition(f"{topic}_is_{outcome}", [undecided(topic)], [settled(*fact)])
-        net.transition(f"see_{topic}_{outcome}", [settled(*fact), before], [shown(*fact), after])
+        net.move(f"{topic}_is_{outcome}", source.open >> source[outcome])
+        net.meet(f"see_{topic}_{outcome}", source[outcome] >> source[f"was_{outcome}"], looking)
+    return {outcome: source[f"was_{outcome}"] for outcome in outcomes}
+
+
+def _counting(name: str, last: int) -> list[str]:
+    return [f"{name}_{number}" for number in range(last + 1)]
+
+
+def _count(player: Player, name: str, number: int) -> Step:
+    return player[f"{name}_{number - 1}"] >> player[f"{name}_{number}"]
 
 
 def _commit(net: Builder, participants: int, calls: int) -> None:
-    coordinator, starting, called = map(net.system, ("coordinator", "starting", "called"))
-    committed, aborted = net.system("committed"), net.system("aborted")
-    shown, everyone = net.environment("shown"), upto(participants)
-    net.mark(coordinator())
-    for i in everyone:
-        _observe(net, f"vote_{i}", ("yes", "no"), starting(i), called(i, 0))
+    coordinator, parties, votes = net.system("Coordinator", "ready"), [], []
+    for i in upto(participants):
+        party = net.system(
+            f"Party_{i}", "starting", *_counting("called", calls), "committed aborted"
+        )
+        votes.append(_observe(net, f"vote_{i}", ("yes", "no"), party.starting >> party.called_0))
         for call in upto(calls):
-            before, after = called(i, call - 1), called(i, call)
-            net.transition(f"call_{i}_{call}", [coordinator(), before], [coordinator(), after])
-        net.transition(f"commit_{i}", [called(i, calls)], [committed(i)])
-        net.transition(f"abort_{i}", [called(i, calls)], [aborted(i)])
-        net.forbid(aborted(i), *(shown(f"vote_{j}", "yes") for j in everyone))
-        for j in everyone:
-            net.forbid(committed(i), shown(f"vote_{j}", "no"))
+            net.meet(f"call_{i}_{call}", coordinator.ready, _count(party, "called", call))
+        net.move(f"commit_{i}", party[f"called_{calls}"] >> party.committed)
+        net.move(f"abort_{i}", party[f"called_{calls}"] >> party.aborted)
+        parties.append(party)
+    for party in parties:
+        net.never(party.aborted, *(vote["yes"] for vote in votes))
+        for vote in votes:
+            net.never(party.committed, vote["no"])
 
 
 def _election(net: Builder, nodes: int, meetings: int) -> None:
-    booting, node, link = map(net.system, ("booting", "node", "link"))
-    leader, follower = net.system("leader"), net.system("follower")
-    shown, ring = net.environment("shown"), upto(nodes)
-    for i in ring:
-        _observe(net, f"health_{i}", ("fit", "unfit"), booting(i), node(i))
-        pair = node(i), node(i % nodes + 1)
+    ring = [net.system(f"Node_{i}", "booting up leader follower") for i in upto(nodes)]
+    for i, node in enumerate(ring, 1):
+        health = _observe(net, f"health_{i}", ("fit", "unfit"), node.booting >> node.up)
+        pair = node.up, ring[i % nodes].up
         if meetings:
-            net.mark(link(i, 0))
+            link = net.system(f"Link_{i}", *_counting("used", meetings))
+            for k in upto(meetings):
+                net.meet(f"meet_{i}_{k}", _count(link, "used", k), *pair)
         else:
-            net.meeting(f"meet_{i}", *pair)
-            net.duty(f"decide_{i}", booting(i), node(i))
-        for k in upto(meetings):
-            net.transition(f"meet_{i}_{k}", [link(i, k - 1), *pair], [link(i, k), *pair])
-        net.transition(f"lead_{i}", [node(i)], [leader(i)])
-        net.transition(f"follow_{i}", [node(i)], [follower(i)])
-        net.forbid(leader(i), shown(f"health_{i}", "unfit"))
-        net.forbid(shown(f"health_{i}", "fit"), *map(follower, ring))
-    for rivals in combinations(ring, 2):
-        net.forbid(*map(leader, rivals))
+            net.meet(f"meet_{i}", *pair)
+            net.duty(node.booting, node.up)
+        net.move(f"lead_{i}", node.up >> node.leader)
+        net.move(f"follow_{i}", node.up >> node.follower)
+        net.never(node.leader, health["unfit"])
+        net.never(health["fit"], *(other.follower for other in ring))
+    for one, other in combinations(ring, 2):
+        net.never(one.leader, other.leader)
 
 
 def _track(net: Builder, trains: int, repeat: int) -> None:
-    far, near, inside, out, gone = map(net.environment, ("far", "near", "inside", "out", "gone"))
-    red, green, line = map(net.system, ("red", "green", "line"))
-    for i in upto(trains):
-        net.mark(far(i), red(i))
-        net.transition(f"approach_{i}", [far(i)], [near(i)])
-        net.transition(f"enter_{i}", [near(i), red(i)], [inside(i), green(i)])
-        net.transition(f"leave_{i}", [inside(i)], [out(i)])
-        net.transition(f"clear_{i}", [out(i), green(i)], [far(i) if repeat else gone(i), red(i)])
-        boxes = red(i), red(i % trains + 1)
+    states = "far near inside out" + " gone" * (not repeat)
+    fleet = [net.environment(f"Train_{i}", states) for i in upto(trains)]
+    boxes = [net.system(f"Box_{i}", "red green") for i in upto(trains)]
+    for i, (train, box) in enumerate(zip(fleet, boxes, strict=True), 1):
+        net.move(f"approach_{i}", train.far >> train.near)
+        net.meet(f"enter_{i}", train.near >> train.inside, box.red >> box.green)
+        net.move(f"leave_{i}", train.inside >> train.out)
+        end = train.far if repeat else train.gone
+        net.meet(f"clear_{i}", train.out >> end, box.green >> box.red)
+        pair = box.red, boxes[i % trains].red
         if repeat:
-            net.meeting(f"phone_{i}", *boxes)
-            net.duty(f"pass_{i}", near(i))
+            net.meet(f"phone_{i}", *pair)
+            net.duty(train.near)
         else:
-            net.mark(line(i))
-            net.transition(f"phone_{i}", [line(i), *boxes], boxes)
-    for rivals in combinations(upto(trains), 2):
-        net.forbid(*map(inside, rivals))
+            net.mark(line := net.place(f"line_{i}"))
+            net.transition(f"phone_{i}", [line, *pair], pair)
+    for one, other in combinations(fleet, 2):
+        net.never(one.inside, other.inside)
 
 
 def _generals(net: Builder, messengers: int) -> None:
-    general, attacks, retreats = map(net.system, ("general", "attacks", "retreats"))
-    ambush, clear, blocked = map(net.environment, ("ambush", "clear", "blocked"))
-    riding, arrived, missed, shown = map(net.environment, ("riding", "arrived", "missed", "shown"))
-    _observe(net, "order", ("attack", "retreat"), net.system("waiting")(), general("A", 0))
-    net.mark(general("B", 0))
+    states = *_counting("round", messengers), "attacks retreats"
+    generals = {"A": net.system("A", "waiting", *states), "B": net.system("B", *states)}
+    first, arrivals = generals["A"], []
+    order = _observe(net, "order", ("attack", "retreat"), first.waiting >> first.round_0)
     for i in upto(messengers):
-        sender, receiver = "AB" if i % 2 else "BA"
-        before, after = general(receiver, i - 1), general(receiver, i)
-        net.mark(ambush(i))
-        net.transition(f"let_pass_{i}", [ambush(i)], [clear(i)])
-        net.transition(f"intercept_{i}", [ambush(i)], [blocked(i)])
-        net.transition(f"send_{i}", [general(sender, i - 1)], [general(sender, i), riding(i)])
-        net.transition(f"receive_{i}", [before, riding(i), clear(i)], [after, arrived(i)])
-        net.transition(f"time_out_{i}", [before, blocked(i)], [after, missed(i)])
-    for own, other in "AB", "BA":
-        net.transition(f"attack_{own}", [general(own, messengers)], [attacks(own)])
-        net.transition(f"retreat_{own}", [general(own, messengers)], [retreats(own)])
-        net.forbid(attacks(own), retreats(other))
-        net.forbid(attacks(own), shown("order", "retreat"))
-        net.forbid(retreats(own), shown("order", "attack"), *map(arrived, upto(messengers)))
+        sends, hears = (_count(generals[x], "round", i) for x in ("AB" if i % 2 else "BA"))
+        road = net.environment(f"Road_{i}", "open clear blocked arrived missed")
+        rider = net.place(f"riding_{i}", env=True)
+        net.move(f"let_pass_{i}", road.open >> road.clear)
+        net.move(f"intercept_{i}", road.open >> road.blocked)
+        net.transition(f"send_{i}", [sends.source], [sends.target, rider])
+        net.transition(
+            f"receive_{i}", [hears.source, rider, road.clear], [hears.target, road.arrived]
+        )
+        net.meet(f"time_out_{i}", hears, road.blocked >> road.missed)
+        arrivals.append(road.arrived)
+    for name, other in "AB", "BA":
+        own = generals[name]
+        net.move(f"attack_{name}", own[f"round_{messengers}"] >> own.attacks)
+        net.move(f"retreat_{name}", own[f"round_{messengers}"] >> own.retreats)
+        net.never(own.attacks, generals[other].retreats)
+        net.never(own.attacks, order["retreat"])
+        net.never(own.retreats, order["attack"], *arrivals)
 
 
 def _emergency_breakdown(net: Builder, critical: int, normal: int) -> None:
-    gauge, reading, news = map(net.environment, ("gauge", "reading", "news"))
-    listening, heard, joined, ready = map(net.system, ("listening", "heard", "joined", "ready"))
-    switched, mistake = net.system("switched"), net.bad("mistake")
+    gauge, reading, news = kinds(net, "gauge reading news", env=True)
+    listening, heard, joined, ready, switched = kinds(net, "listening heard joined ready switched")
+    [mistake] = kinds(net, "mistake", bad=True)
     gauges, machines = upto(2), upto(critical + normal)
     for g in gauges:
         net.mark(gauge(g))

@@ -2,14 +2,17 @@
 
 from itertools import product
 
-from petrisynth.families.builder import Builder, upto
+from petrisynth.builder import Builder
 from petrisynth.families.family import Family
+from petrisynth.families.kinds import kinds, upto
 
 
 def _alarm_system(net: Builder, sites: int) -> None:
-    burglar, entering, inside = map(net.environment, ("burglar", "entering", "inside"))
-    watching, detected, deciding = map(net.system, ("watching", "detected", "deciding"))
-    alarm, caught, failure = net.system("alarm"), net.system("caught"), net.bad("failure")
+    burglar, entering, inside = kinds(net, "burglar entering inside", env=True)
+    watching, detected, deciding, alarm, caught = kinds(
+        net, "watching detected deciding alarm caught"
+    )
+    [failure] = kinds(net, "failure", bad=True)
     everywhere = upto(sites)
     net.mark(burglar(), *map(watching, everywhere))
     for site in everywhere:
@@ -34,9 +37,11 @@ def _alarm_system(net: Builder, sites: int) -> None:
 
 
 def _watchdog(net: Builder, machines: int) -> None:
-    spark, smoke = net.environment("spark"), net.environment("smoke")
-    running, burning, stopped = map(net.system, ("running", "burning", "stopped"))
-    inspected, blamed, failure = net.system("inspected"), net.system("blamed"), net.bad("failure")
+    spark, smoke = kinds(net, "spark smoke", env=True)
+    running, burning, stopped, inspected, blamed = kinds(
+        net, "running burning stopped inspected blamed"
+    )
+    [failure] = kinds(net, "failure", bad=True)
     net.mark(spark(), inspected(0), *map(running, upto(machines)))
     for machine in upto(machines):
         fire, before = burning(machine), inspected(machine - 1)
@@ -54,8 +59,9 @@ def _watchdog(net: Builder, machines: int) -> None:
 
 
 def _whack_a_mole(net: Builder, holes: int) -> None:
-    hidden, showing = net.environment("hidden"), net.environment("showing")
-    hammer, aimed, missed = net.system("hammer"), net.system("aimed"), net.bad("missed")
+    hidden, showing = kinds(net, "hidden showing", env=True)
+    hammer, aimed = kinds(net, "hammer aimed")
+    [missed] = kinds(net, "missed", bad=True)
     net.mark(hidden())
     for hole in upto(holes):
         net.transition(f"appear_{hole}", [hidden()], [showing(hole), hammer()])

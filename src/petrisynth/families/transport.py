@@ -2,15 +2,17 @@
 
 from itertools import combinations, product
 
-from petrisynth.families.builder import Builder, upto
+from petrisynth.builder import Builder
 from petrisynth.families.family import Family, Rule
+from petrisynth.families.kinds import Kind, kinds, upto
 
 
 def _package_delivery(net: Builder, drones: int, packages: int) -> None:
-    fault, faulty, signed = map(net.environment, ("fault", "faulty", "signed"))
-    parked, flying, landed = map(net.system, ("parked", "flying", "landed"))
-    depot, booked, fallen, arrived = map(net.system, ("depot", "booked", "fallen", "arrived"))
-    missing = net.bad("missing")
+    fault, faulty, signed = kinds(net, "fault faulty signed", env=True)
+    parked, flying, landed, depot, booked, fallen, arrived = kinds(
+        net, "parked flying landed depot booked fallen arrived"
+    )
+    [missing] = kinds(net, "missing", bad=True)
     arrivals = list(map(arrived, upto(packages)))
     net.mark(fault(), *map(parked, upto(drones)), *map(depot, upto(packages)))
     for drone in upto(drones):
@@ -35,9 +37,11 @@ def _package_delivery(net: Builder, drones: int, packages: int) -> None:
 
 
 def _disjoint_routing(net: Builder, packets: int) -> None:
-    ingress, switch, egress = map(net.environment, ("ingress", "switch", "egress"))
-    uplink, downlink = net.environment("uplink"), net.environment("downlink")
-    router, congested = net.system("router"), net.bad("congested")
+    ingress, switch, egress, uplink, downlink = kinds(
+        net, "ingress switch egress uplink downlink", env=True
+    )
+    [router] = kinds(net, "router")
+    [congested] = kinds(net, "congested", bad=True)
     routes = upto(packets)
     for packet in upto(packets):
         net.mark(ingress(packet), router(packet))
@@ -58,21 +62,23 @@ def _disjoint_routing(net: Builder, packets: int) -> None:
 
 
 def _collision_avoidance(net: Builder, size: int) -> None:
-    dispatcher, obstacle = net.environment("dispatcher"), net.system("obstacle")
+    dispatcher, trace = kinds(net, "dispatcher trace", env=True)
+    robot, obstacle = kinds(net, "robot obstacle")
+    [crashed] = kinds(net, "crashed", bad=True)
     net.mark(dispatcher())
     for lane in upto(size):
-        robots = [net.system("robot")(row, lane) for row in upto(size)]
+        robots = [robot(row, lane) for row in upto(size)]
         net.transition(f"dispatch_lane_{lane}", [dispatcher()], [obstacle(lane), *robots])
-        for row, robot in enumerate(robots, 1):
-            net.transition(f"dispatch_{row}_{lane}", [dispatcher()], [obstacle(row), robot])
+        for row, one in enumerate(robots, 1):
+            net.transition(f"dispatch_{row}_{lane}", [dispatcher()], [obstacle(row), one])
     for row, lane in product(upto(size), repeat=2):
-        _round_trips(net, row, lane)
+        _round_trips(net, row, lane, robot, obstacle, trace, crashed)
 
 
-def _round_trips(net: Builder, row: int, lane: int) -> None:
+def _round_trips(
+    net: Builder, row: int, lane: int, robot: Kind, obstacle: Kind, trace: Kind, crashed: Kind
+) -> None:
     """A robot takes `row` turns, left or right, and starts again. The last may hit an obstacle."""
-    robot, obstacle = net.system("robot"), net.system("obstacle")
-    trace, crashed = net.environment("trace"), net.bad("crashed")
     hazards = [(row, "L")]
     if row > 1:
         hazards.append((row - 1, "R" if lane % 2 else "L"))

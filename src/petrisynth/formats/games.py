@@ -25,7 +25,7 @@ from petrisynth.formats.objectives import (
 from petrisynth.formats.roles import holders
 from petrisynth.formats.slips import ignored_options
 from petrisynth.model.game import Captions, Game, Layout, Point
-from petrisynth.model.net import Multiset, Net, multiset, weights
+from petrisynth.model.net import Multiset, Net, multiset
 from petrisynth.model.objective import Goal
 
 
@@ -63,9 +63,14 @@ def to_game(document: Document) -> Game:
         warnings=tuple(warnings),
         objective=objective,
         captions=Captions(
-            _captions(document.places[name].options for name in net.places),
-            _captions(document.transitions[name].options for name in net.transitions),
+            _texts("name", (document.places[name] for name in net.places)),
+            _texts("name", (document.transitions[name] for name in net.transitions)),
         ),
+        owners={
+            place: player.strip()
+            for place, player in _texts("player", document.places.values()).items()
+            if player.strip()
+        },
     )
 
 
@@ -106,7 +111,7 @@ def from_game(game: Game, description: str = "") -> Document:
     document.description = description
     document.options["condition"] = GLOBAL_SAFETY if game.bad_markings else "A_SAFETY"
     document.options |= net_options(game)
-    document.final_markings = [_tokens(marking, game.net) for marking in game.bad_markings]
+    document.final_markings = list(map(game.net.named, game.bad_markings))
     for place, options in zip(document.places.values(), place_options(game), strict=True):
         place.options = options
     transits = dict(game.objective.transits)
@@ -114,8 +119,9 @@ def from_game(game: Game, description: str = "") -> Document:
         node.options = transition_options(game, t)
         if t in transits:
             node.options["tfl"] = written_transits(game.net, transits[t])
-    for number, name in game.captions.places.items():
-        document.places[game.places[number]].options["name"] = name
+    for key, texts in ("player", game.owners), ("name", game.captions.places):
+        for number, text in texts.items():
+            document.places[game.places[number]].options[key] = text
     for number, name in game.captions.transitions.items():
         document.transitions[game.transitions[number]].options["name"] = name
     return document
@@ -126,12 +132,12 @@ def from_net(net: Net, name: str) -> Document:
         name=name,
         places={place: Place() for place in net.places},
         transitions={
-            transition: Transition(preset=_tokens(preset, net), postset=_tokens(postset, net))
+            transition: Transition(preset=net.named(preset), postset=net.named(postset))
             for transition, preset, postset in zip(
                 net.transitions, net.presets, net.postsets, strict=True
             )
         },
-        initial=_tokens(net.initial, net),
+        initial=net.named(net.initial),
     )
 
 
@@ -143,9 +149,11 @@ def point(options: Options) -> Point | None:
     return (x, y) if math.isfinite(x) and math.isfinite(y) else None
 
 
-def _captions(nodes: Iterable[Options]) -> dict[int, str]:
+def _texts(key: str, nodes: Iterable[Place | Transition]) -> dict[int, str]:
     return {
-        n: name for n, options in enumerate(nodes) if options and (name := option(options, "name"))
+        n: text
+        for n, node in enumerate(nodes)
+        if node.options and (text := option(node.options, key))
     }
 
 
@@ -159,7 +167,3 @@ def _points(nodes: Iterable[Options]) -> dict[int, Point]:
 
 def _multiset(tokens: Tokens, index: dict[str, int]) -> Multiset:
     return multiset(index[name] for name, count in tokens.items() for _ in range(count))
-
-
-def _tokens(places: Multiset, net: Net) -> Tokens:
-    return {net.places[place]: count for place, count in weights(places)}

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.monitor import Monitor
-from petrisynth.model.net import Multiset, Net, covers, weights
+from petrisynth.model.net import Multiset, NamedArcs, Net, covers, weights
 from petrisynth.model.objective import Goal, Objective
 
 Point = tuple[float, float]
@@ -40,8 +40,8 @@ def _shown(ids: tuple[str, ...], captions: Mapping[int, str]) -> tuple[str, ...]
 
 
 @dataclass(frozen=True, repr=False)
-class Game:
-    """A Petri game, as `load` returns it."""
+class Game(NamedArcs):
+    """A Petri game, as `load` or a `Builder` returns it."""
 
     net: Net
     environment: frozenset[int]
@@ -52,6 +52,8 @@ class Game:
     warnings: tuple[str, ...] = field(default=(), compare=False)
     objective: Objective = field(default_factory=Objective)
     captions: Captions = field(default_factory=Captions, compare=False)
+    owners: Mapping[int, str] = field(default_factory=dict, compare=False)
+    """The player whose state a place is, where the game says so. No verdict depends on it."""
 
     def __repr__(self) -> str:
         return (
@@ -65,6 +67,24 @@ class Game:
     @property
     def transitions(self) -> tuple[str, ...]:
         return self.net.transitions
+
+    @property
+    def environment_places(self) -> tuple[str, ...]:
+        return tuple(self.places[place] for place in sorted(self.environment))
+
+    @property
+    def forbidden_markings(self) -> tuple[dict[str, int], ...]:
+        """What must never be covered. A bad place is a marking of one token."""
+        singles = ((place,) for place in sorted(self.bad_places))
+        return tuple(map(self.net.named, (*singles, *self.bad_markings)))
+
+    @property
+    def players(self) -> dict[str, tuple[str, ...]]:
+        """The places of each player that the game names."""
+        places: dict[str, list[str]] = {}
+        for place, player in sorted(self.owners.items()):
+            places.setdefault(player, []).append(self.places[place])
+        return {player: tuple(states) for player, states in places.items()}
 
     @cached_property
     def place_names(self) -> tuple[str, ...]:

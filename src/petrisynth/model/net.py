@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from petrisynth.errors import InputError
 from petrisynth.model.union_find import root
 
 Multiset = tuple[int, ...]
@@ -80,6 +81,9 @@ class Net:
             for place, _ in weighted:
                 transitions[place].append(transition)
         return tuple(map(tuple, transitions))
+
+    def named(self, places: Multiset) -> dict[str, int]:
+        return {self.places[place]: count for place, count in weights(places)}
 
     def enabled(self, marking: Counter[int]) -> list[int]:
         touched = {t for place in +marking for t in self.consumers[place]}
@@ -157,3 +161,26 @@ class Net:
                             reached.add(output)
                             pending.append(output)
         return closure
+
+
+class NamedArcs:
+    """The arcs and the initial marking by ids, for users. Each is a dict of their own."""
+
+    net: Net
+
+    @property
+    def initial_marking(self) -> dict[str, int]:
+        return self.net.named(self.net.initial)
+
+    def preset(self, transition: str) -> dict[str, int]:
+        """The places that a transition takes tokens from, each with its weight."""
+        return self.net.named(self.net.presets[self._number(transition)])
+
+    def postset(self, transition: str) -> dict[str, int]:
+        """The places that a transition puts tokens on, each with its weight."""
+        return self.net.named(self.net.postsets[self._number(transition)])
+
+    def _number(self, transition: str) -> int:
+        if transition not in self.net.transition_index:
+            raise InputError(f"there is no transition {transition!r}")
+        return self.net.transition_index[transition]

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from petrisynth.model.game import Game, Layout
-from petrisynth.model.net import Multiset, Net, multiset
+from petrisynth.model.net import Multiset, NamedArcs, Net, multiset
 
 
 @dataclass(frozen=True, repr=False)
-class Strategy:
+class Strategy(NamedArcs):
     """A strategy net for `game`. Its arcs and initial marking map onto the game's."""
 
     game: Game

@@ -3,25 +3,37 @@
 The names below are the public API. Everything in the subpackages is internal.
 """
 
-from petrisynth.api import check, load, save, solve
+from petrisynth.api import check, distribute, export, load, loads, save, solve
+from petrisynth.builder import Builder, Player, State, Step
 from petrisynth.errors import InputError, InternalError
+from petrisynth.model.controller import Controller, Meeting, Move
 from petrisynth.model.game import Game
 from petrisynth.model.result import CheckResult, Confusion, Play, Result, Verdict, Violation
 from petrisynth.model.strategy import Strategy
 
 __all__ = [
+    "Builder",
     "CheckResult",
     "Confusion",
+    "Controller",
     "Game",
     "InputError",
     "InternalError",
+    "Meeting",
+    "Move",
     "Play",
+    "Player",
     "Result",
+    "State",
+    "Step",
     "Strategy",
     "Verdict",
     "Violation",
     "check",
+    "distribute",
+    "export",
     "load",
+    "loads",
     "save",
     "solve",
 ]

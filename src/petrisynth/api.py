@@ -1,38 +1,44 @@
 """The public functions. The command line offers the same, with files at both ends."""
 
 import os
+import re
+import warnings
 from collections.abc import Iterable
+from pathlib import Path
 
-from petrisynth.formats.games import from_game, to_game
+from petrisynth.builder import Builder
+from petrisynth.errors import InputError
+from petrisynth.formats.files import output_suffix, write_atomically
+from petrisynth.formats.games import to_game
 from petrisynth.formats.patterns import Patterns
-from petrisynth.formats.reading import read_document
-from petrisynth.formats.strategies import from_strategy
-from petrisynth.formats.writing import write_document
+from petrisynth.formats.reading import parse_document, read_document
+from petrisynth.model.controller import Controller
 from petrisynth.model.game import Game
 from petrisynth.model.result import CheckResult, Result
 from petrisynth.model.strategy import Strategy
 
 FilePath = str | os.PathLike[str]
+Names = str | Iterable[str]
 
 
-def load(
-    path: FilePath,
-    *,
-    env: str | Iterable[str] = (),
-    bad: str | Iterable[str] = (),
-    pending: str | Iterable[str] = (),
-) -> Game:
+def load(path: FilePath, *, env: Names = (), bad: Names = (), pending: Names = ()) -> Game:
     """Read a game. Raises InputError, naming file, line, column and cause.
 
     Places that match a shell-style pattern in `env`, `bad` or `pending` get that role as well.
     Each pattern in `pending` is a duty of its own, unless written `NAME=PATTERN`.
     """
-    roles = ((each,) if isinstance(each, str) else tuple(each) for each in (env, bad, pending))
-    return to_game(Patterns(*roles).apply(read_document(path)))
+    return to_game(_patterns(env, bad, pending).apply(read_document(_file(path))))
+
+
+def loads(text: str | bytes, *, env: Names = (), bad: Names = (), pending: Names = ()) -> Game:
+    """Like `load`, from the text of a game in APT or PNML."""
+    _expect(text, "the text of a game", str, bytes)
+    data = text.encode(errors="replace") if isinstance(text, str) else text
+    return to_game(_patterns(env, bad, pending).apply(parse_document(data, "<text>")))
 
 
 def solve(
-    game: Game,
+    game: Game | FilePath,
     *,
     engine: str = "auto",
     solver: str = "cadical",
@@ -41,7 +47,7 @@ def solve(
     memory: float | None = None,
     minimize: bool = False,
 ) -> Result:
-    """Decide a game. `timeout` is in seconds and `memory` in megabytes.
+    """Decide a game, or the game in a file. `timeout` is in seconds and `memory` in megabytes.
 
     A strategy in the result has passed the checker. A limit gives the
     verdict `unknown`; while minimizing, it gives the smallest strategy so far.
@@ -49,23 +55,89 @@ def solve(
     from petrisynth.running.race import decide
     from petrisynth.running.settings import Settings
 
-    return decide(game, Settings(engine, solver, max_bound, timeout, memory, minimize))
+    return decide(_game(game), Settings(engine, solver, max_bound, timeout, memory, minimize))
 
 
-def check(game: Game, strategy: Strategy | FilePath) -> CheckResult:
+def check(game: Game | FilePath, strategy: Strategy | FilePath) -> CheckResult:
     """Judge a strategy, the strategy net in a file, or a directory of controllers.
 
     Raises InputError if the net is not made of copies of the game's nodes, or is unbounded.
     """
-    from petrisynth.running.submissions import check_strategy
+    from petrisynth.running.submissions import judged
 
-    return check_strategy(game, strategy)
+    _expect(strategy, "a strategy or a path", Strategy, str, os.PathLike)
+    return judged(_game(game), strategy if isinstance(strategy, Strategy) else _file(strategy))[1]
 
 
-def save(value: Game | Strategy, path: FilePath) -> None:
-    """Write a game or a strategy atomically: as PNML if the name ends in .pnml, else as APT."""
-    document = from_game(value) if isinstance(value, Game) else from_strategy(value)
-    write_document(document, path)
+def distribute(strategy: Strategy) -> dict[str, Controller]:
+    """One controller for each player, the environment's included, by name."""
+    from petrisynth.controllers import communication, distribution
+
+    _expect(strategy, "a strategy", Strategy)
+    parts = distribution.distribute(strategy)
+    _warn(parts.warnings)
+    return communication.controllers_of(parts)
+
+
+def export(strategy: Strategy, path: FilePath) -> None:
+    """Write a strategy's controllers as .py, .pml (Promela) or .json, after checking it again."""
+    from petrisynth.running.exporting import WRITERS, exported
+
+    _expect(strategy, "a strategy", Strategy)
+    result = exported(strategy.game, strategy, output_suffix(_output(path), WRITERS, []))
+    if result.text is None:
+        raise InputError(f"{path}: the strategy loses: {result.lost[0].detail}")
+    _warn(result.warnings)
+    write_atomically(path, result.text)
+
+
+def save(value: Game | Strategy | Result, path: FilePath) -> None:
+    """Write a file atomically, of the kind that its name asks for.
+
+    A game or a strategy goes to .apt, .pnml, .svg, .pdf, .png, .dot or .tex, and a result to .html.
+    """
+    from petrisynth.views.saving import save_value
+
+    _expect(value, "a game, a strategy or a result", Game, Strategy, Result)
+    _warn(save_value(value, _output(path)))
+
+
+def _patterns(*roles: Names) -> Patterns:
+    return Patterns(*((each,) if isinstance(each, str) else tuple(each) for each in roles))
+
+
+def _game(game: Game | FilePath) -> Game:
+    _expect(game, "a game or a path", Game, str, os.PathLike)
+    return game if isinstance(game, Game) else load(game)
+
+
+def _file(path: FilePath) -> FilePath:
+    _expect(path, "a path", str, bytes, os.PathLike)
+    is_text = isinstance(path, str) and re.search(r"\n|\.places\s|<pnml|\0", path)
+    if is_text and not os.path.exists(path):
+        raise InputError("a path is needed, but this is text; `loads` reads the text of a game")
+    return path
+
+
+def _output(path: FilePath) -> Path:
+    _expect(path, "a path", str, bytes, os.PathLike)
+    return Path(os.fsdecode(path))
+
+
+def _expect(value: object, wanted: str, *kinds: type) -> None:
+    if not isinstance(value, kinds):
+        hints = {
+            Builder: "; call its build()",
+            Result: "; take its .strategy",
+            type(None): "; a result has a strategy only if its verdict is realizable",
+        }
+        kind = "None" if value is None else f"a value of type {type(value).__name__}"
+        raise InputError(f"{wanted} is needed, not {kind}{hints.get(type(value), '')}")
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
 
 
 def _display(value: Game | Strategy | Result) -> str | None:
@@ -74,6 +146,18 @@ def _display(value: Game | Strategy | Result) -> str | None:
     return result_html(value) if isinstance(value, Result) else net_svg(value)
 
 
-# Jupyter asks the values themselves, and the model knows no pictures.
-for _kind, _method in (Game, "_repr_svg_"), (Strategy, "_repr_svg_"), (Result, "_repr_html_"):
-    setattr(_kind, _method, _display)
+def _in_words(result: Result) -> str:
+    from petrisynth.views.records import result_record
+    from petrisynth.views.words import describe
+
+    return "\n".join(describe(result_record("", result), result))
+
+
+# Jupyter and `print` ask the values themselves, and the model knows no views.
+for _kind, _method, _view in (
+    (Game, "_repr_svg_", _display),
+    (Strategy, "_repr_svg_", _display),
+    (Result, "_repr_html_", _display),
+    (Result, "__str__", _in_words),
+):
+    setattr(_kind, _method, _view)

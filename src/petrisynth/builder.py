@@ -1,5 +1,6 @@
 """Writes a game in the words of a protocol: players, their moves and meetings, and the rules."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -191,6 +192,10 @@ class Builder:
             postsets=tuple(postset for _, postset in arcs),
             initial=multiset(self._initial),
         )
+        remarks = ["fair moves are ignored without a duty"] * bool(self._fair and not duties)
+        remarks += _never_enabled(net)
+        for remark in remarks:
+            warnings.warn(remark, stacklevel=2)
         progress = Objective(
             Goal.DUTIES, frozenset(duties), frozenset(duties.items()), fair=frozenset(self._fair)
         )
@@ -200,7 +205,7 @@ class Builder:
             bad_places=frozenset(marking[0] for marking in self._forbidden if len(marking) == 1),
             bad_markings=tuple(marking for marking in self._forbidden if len(marking) > 1),
             name=self._name,
-            warnings=("fair moves are ignored without a duty",) * bool(self._fair and not duties),
+            warnings=tuple(remarks),
             objective=progress if duties else Objective(),
             owners={n: place._player for place, n in self._places.items() if place._player},
         )
@@ -246,6 +251,16 @@ class Builder:
             name = self._name or "the game"
             raise InputError(f"{name} has more than the limit of {MAX_ARCS:,} arcs")
         self._arcs += arcs
+
+
+def _never_enabled(net: Net) -> list[str]:
+    """A forgotten move or mark can make a game trivial to win."""
+    alive = set(net.closure(net.initial))
+    marked = {*net.initial, *(place for t in alive for place in net.postsets[t])}
+    dead = [t for t in range(len(net.transitions)) if t not in alive]
+    empty = dict.fromkeys(net.places[p] for t in dead for p in net.presets[t] if p not in marked)
+    names = listing(net.transitions[t] for t in dead)
+    return [f"{names} can never happen: nothing leads to {listing(empty)}"] * bool(dead)
 
 
 def _checked_name(what: str, name: str) -> str:

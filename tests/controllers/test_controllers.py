@@ -4,6 +4,7 @@ import pytest
 
 import petrisynth
 from bridge import parse, plain_game
+from petrisynth.controllers.distribution import distribute
 from petrisynth.controllers.files import controller_files
 from petrisynth.engines.registry import run_engine
 from petrisynth.engines.task import Task
@@ -20,7 +21,7 @@ def written(game, folder, engine="exact"):
     strategy = run_engine(engine, Task(game)).strategy
     if strategy is None:
         return []
-    files = controller_files(strategy)
+    files = controller_files(distribute(strategy))
     folder.mkdir()
     for name, text in files.items():
         (folder / name).write_text(text)

@@ -5,6 +5,7 @@ import pytest
 import petrisynth
 from bridge import parse
 from petrisynth import InputError
+from petrisynth.controllers.distribution import distribute
 from petrisynth.controllers.files import controller_files
 from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.games import from_game, to_game
@@ -221,7 +222,11 @@ def test_strategies_and_controllers_carry_the_marks_and_read_without_warnings(op
     written = from_strategy(strategy)
     assert to_game(written).objective == replace(found.objective, transits=frozenset())
     assert to_strategy(written, found) == strategy
-    files = [body for name, body in controller_files(strategy).items() if name.endswith(".apt")]
+    files = [
+        body
+        for name, body in controller_files(distribute(strategy)).items()
+        if name.endswith(".apt")
+    ]
     assert len(files) > 1 and not any(parse(body).warnings for body in files)
 
 

@@ -13,7 +13,6 @@ from petrisynth.batches.local import Runner, run_locally
 from petrisynth.batches.request import Request
 from petrisynth.errors import InputError, InternalError
 from petrisynth.formats.files import write_atomically
-from petrisynth.model.game import Game
 from petrisynth.model.phrases import counted
 from petrisynth.model.result import Result, Verdict
 from petrisynth.running.jobs import Job, Outcome, failed, outcome_of, solve_job
@@ -27,8 +26,6 @@ if TYPE_CHECKING:
 
 
 _QUIET_SECONDS = 0.5
-
-_Solved = tuple[Game, Result]
 
 
 def solve_paths(request: Request) -> Exit:
@@ -113,12 +110,12 @@ class _Run:
 
     def solve_here(self, job: Job) -> None:
         try:
-            game, result = solve_job(job, _show_engines)
-            outcome = outcome_of(job, game, result)
+            result = solve_job(job, _show_engines)
+            outcome = outcome_of(job, result)
         except (InputError, InternalError) as error:
             self.accept(job, failed(job.file, error))
             return
-        self.accept(job, outcome, (game, result))
+        self.accept(job, outcome, result)
 
     def solve_with(self, runner: Runner) -> None:
         has_table = self.is_batch and not self.request.as_json
@@ -136,7 +133,7 @@ class _Run:
         if has_table:
             say("", self.view.summary())
 
-    def accept(self, job: Job | None, outcome: Outcome, solved: _Solved | None = None) -> None:
+    def accept(self, job: Job | None, outcome: Outcome, solved: Result | None = None) -> None:
         if self.ledger and job:
             outcome = self.ledger.reconcile(job, outcome)
         # The files come first, so that a kill leaves no result without them.
@@ -152,7 +149,7 @@ class _Run:
             complain("error", str(error))
             self.statuses.append(Exit.BAD_INPUT)
 
-    def announce(self, outcome: Outcome, solved: _Solved | None = None) -> None:
+    def announce(self, outcome: Outcome, solved: Result | None = None) -> None:
         record = outcome.record
         entry, verdict = self.entries[record["file"]], record["verdict"]
         complain("warning", *outcome.warnings)

@@ -24,6 +24,9 @@ app = typer.Typer(
 )
 
 GameFile = Annotated[str, typer.Argument(metavar="GAME", help="A game file, or - for stdin.")]
+StrategyFile = Annotated[
+    str, typer.Argument(metavar="STRATEGY", help="A labelled net, or a directory of controllers.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")]
 EnvPatterns = Annotated[
@@ -144,10 +147,7 @@ def solve(
 @app.command()
 def check(
     game: GameFile,
-    strategy: Annotated[
-        str,
-        typer.Argument(metavar="STRATEGY", help="A labelled net, or a directory of controllers."),
-    ],
+    strategy: StrategyFile,
     env: EnvPatterns = None,
     bad: BadPatterns = None,
     pending: PendingPatterns = None,
@@ -157,6 +157,21 @@ def check(
     from petrisynth.cli.commands import check_strategy
 
     raise typer.Exit(check_strategy(game, _patterns(env, bad, pending), strategy, as_json))
+
+
+@app.command()
+def export(
+    game: GameFile,
+    strategy: StrategyFile,
+    output: Output,
+    env: EnvPatterns = None,
+    bad: BadPatterns = None,
+    pending: PendingPatterns = None,
+) -> None:
+    """Write a strategy's controllers as .py, .pml (Promela, for SPIN) or .json."""
+    from petrisynth.cli.commands import export
+
+    raise typer.Exit(export(game, _patterns(env, bad, pending), strategy, output))
 
 
 @app.command()

@@ -27,6 +27,21 @@ def check_strategy(game_file: str, patterns: Patterns, strategy_file: str, as_js
     return Exit.OK if result.winning else Exit.LOSES
 
 
+def export(game_file: str, patterns: Patterns, strategy_file: str, output: Path) -> Exit:
+    from petrisynth.running.exporting import WRITERS, exported
+
+    suffix = output_suffix(output, WRITERS, [game_file, strategy_file])
+    game = load_game(game_file, patterns)
+    result = exported(game, strategy_file, suffix)
+    complain("warning", *(f"{strategy_file}: {warning}" for warning in result.warnings))
+    if result.text is None:
+        say("LOSING", *describe_plays(game, result.lost))
+        complain("error", f"{output} is not written: a strategy that loses goes only to .pml")
+        return Exit.LOSES
+    write_atomically(output, result.text)
+    return Exit.OK
+
+
 def write_encoding(game_file: str, patterns: Patterns, bound: int, output: Path) -> None:
     from petrisynth.engines.decision_sets.export import WRITERS, bounded_encoding
     from petrisynth.engines.task import GaveUpError

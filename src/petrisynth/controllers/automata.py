@@ -11,7 +11,7 @@ IDLE = -1
 
 
 @dataclass
-class Controller:
+class Automaton:
     name: str
     initial: int = IDLE
     states: list[int] = field(default_factory=list)
@@ -24,9 +24,9 @@ class Controller:
         return self.initial == IDLE or any(IDLE in move for move in self.moves.values())
 
 
-def controllers(distribution: Distribution) -> list[Controller]:
+def automata_of(distribution: Distribution) -> list[Automaton]:
     net, owners = distribution.strategy.net, distribution.owners
-    automata = [Controller(name) for name in distribution.players]
+    automata = [Automaton(name) for name in distribution.players]
     for place, owner in enumerate(owners):
         automata[owner].states.append(place)
     for place in net.initial:
@@ -45,7 +45,7 @@ def controller_documents(distribution: Distribution) -> list[Document]:
     strategy, documents = distribution.strategy, []
     game, net = strategy.game, strategy.net
     taken, roles = {*net.places, *net.transitions}, place_options(game)
-    for controller in controllers(distribution):
+    for controller in automata_of(distribution):
         names = {place: net.places[place] for place in controller.states}
         document = Document(name=controller.name, options=net_options(game))
         player: Options = {"player": controller.name}

@@ -1,67 +1,124 @@
-"""How little of their pasts the players really exchange when they synchronise."""
+"""Makes the automata local: how little of their pasts the players exchange when they meet.
+
+If all of a party offer a meeting, their tokens form a firable instance, and a winning net has a
+transition for it. So the signals need only tell that transition's copies apart.
+"""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator
 
-from petrisynth.controllers.automata import Controller
+from petrisynth.controllers.automata import IDLE, automata_of
 from petrisynth.controllers.distribution import Distribution
+from petrisynth.formats.identifiers import UniqueNames
+from petrisynth.model.controller import Controller, Meeting, Move
 
-_Meeting = dict[int, tuple[int, int]]
-"""The move of each player in one transition of the strategy."""
-
-
-@dataclass(frozen=True)
-class Message:
-    """At a transition of the game, the others must know which group the sender's state is in."""
-
-    transition: int
-    sender: int
-    receivers: list[int]
-    groups: list[list[int]]
+_Copy = dict[int, tuple[int, int]]
+"""From where to where each player goes in one transition of the strategy."""
+_Signals = dict[int, dict[int, int]]
+"""What each sender says in each of its states."""
 
 
-def messages(distribution: Distribution, automata: list[Controller]) -> dict[int, list[Message]]:
-    """For each transition of the game on which players synchronise. None may be needed."""
-    moves: defaultdict[int, _Meeting] = defaultdict(dict)
-    for player, controller in enumerate(automata):
-        for transition, move in controller.moves.items():
-            moves[transition][player] = move
-    meetings: defaultdict[int, list[_Meeting]] = defaultdict(list)
-    for transition, meeting in sorted(moves.items()):
-        if len(meeting) > 1:
-            meetings[distribution.strategy.transition_labels[transition]].append(meeting)
-    return {label: _needed(label, copies) for label, copies in meetings.items()}
+def controllers_of(distribution: Distribution) -> dict[str, Controller]:
+    strategy, names = distribution.strategy, distribution.players
+    game, automata = strategy.game, automata_of(distribution)
+    ids: dict[int, str | None] = {IDLE: None, **dict(enumerate(strategy.net.places))}
+    copies: defaultdict[int, _Copy] = defaultdict(dict)
+    for player, automaton in enumerate(automata):
+        for transition, step in automaton.moves.items():
+            copies[transition][player] = step
+    # Players who can stand on each other's places must agree on who stands where.
+    meetings: defaultdict[tuple[int, tuple[tuple[int, int], ...]], list[_Copy]] = defaultdict(list)
+    for transition, copy in sorted(copies.items()):
+        cast = tuple((p, strategy.place_labels[s]) for p, (s, _) in copy.items() if s != IDLE)
+        meetings[strategy.transition_labels[transition], cast].append(copy)
+    moves: list[dict[tuple[int, ...], Move]] = [{} for _ in names]
+    unique, met = UniqueNames(game.transitions), set()
+    for number, ((label, cast), found) in enumerate(meetings.items()):
+        action, party = game.transitions[label], [player for player, _ in cast]
+        wakes = sorted({player for copy in found for player in copy}.difference(party))
+        guests = (tuple(names[player] for player in group) for group in (party, wakes))
+        meeting = Meeting(unique.fresh(action) if label in met else action, action, *guests)
+        met.add(label)
+        # Whether it is woken is something that a player must be told.
+        found = [dict.fromkeys(wakes, (IDLE, IDLE)) | copy for copy in found]
+        for player, source, says, hears, target in _rows(found, party):
+            heard = {names[sender]: signal for sender, signal in hears.items()}
+            move = Move(ids[source], meeting, says, heard, ids[target])
+            moves[player][source, label, number, *hears.values()] = move
+    return {
+        name: Controller(
+            name,
+            ids[automaton.initial],
+            {
+                strategy.net.places[s]: game.places[strategy.place_labels[s]]
+                for s in automaton.states
+            },
+            tuple(rows[key] for key in sorted(rows)),
+        )
+        for name, automaton, rows in zip(names, automata, moves, strict=True)
+    }
 
 
-def _needed(label: int, meetings: list[_Meeting]) -> list[Message]:
-    """Start with everybody telling their state, and merge states while nobody is misled."""
-    signal = {(p, source): source for m in meetings for p, (source, _) in m.items()}
-    senders = sorted({player for player, _ in signal})
-    found = []
-    for sender in senders:
-        groups: list[list[int]] = []
-        for state in [state for player, state in signal if player == sender]:
-            for group in groups:
-                signal[sender, state] = group[0]
-                if not _misled(meetings, signal):
-                    group.append(state)
-                    break
-            else:
-                signal[sender, state] = state
-                groups.append([state])
-        if len(groups) > 1:
-            silent = signal | {(sender, state): 0 for group in groups for state in group}
-            found.append(Message(label, sender, sorted(_misled(meetings, silent)), groups))
-    return found
+def _rows(
+    copies: list[_Copy], party: list[int]
+) -> Iterator[tuple[int, int, int | None, dict[int, int], int]]:
+    """Everybody starts by telling their state to all. That is cut down while nobody is misled."""
+    unsure = [player for player in copies[0] if _is_misled(player, copies, {})]
+    signals = {sender: {copy[sender][0]: copy[sender][0] for copy in copies} for sender in party}
+    for sender in party:
+        others = {other: said for other, said in signals.items() if other != sender}
+        signals[sender] = _coarsest(sender, copies, others, unsure) if unsure else {}
+        if not any(signals[sender].values()):
+            del signals[sender]
+    listening = {player: _needed(player, copies, signals) for player in unsure}
+    senders = {sender for heard in listening.values() for sender in heard}
+    for copy in copies:
+        for player, (source, target) in copy.items():
+            if (source, target) != (IDLE, IDLE):
+                says = signals[player][source] if player in senders else None
+                yield player, source, says, _heard(copy, listening.get(player, {})), target
 
 
-def _misled(meetings: list[_Meeting], signal: dict[tuple[int, int], int]) -> set[int]:
-    """The players whose next state does not follow from their own and the others' signals."""
-    outcomes: dict[object, int] = {}
-    misled = set()
-    for meeting in meetings:
-        heard = tuple((player, signal[player, move[0]]) for player, move in meeting.items())
-        for player, (source, target) in meeting.items():
-            if outcomes.setdefault((player, source, heard), target) != target:
-                misled.add(player)
-    return misled
+def _heard(copy: _Copy, signals: _Signals) -> dict[int, int]:
+    return {sender: said[copy[sender][0]] for sender, said in signals.items()}
+
+
+def _coarsest(
+    sender: int, copies: list[_Copy], others: _Signals, listeners: Iterable[int]
+) -> dict[int, int]:
+    """Two states share a signal unless they send a listener, in one situation, different ways."""
+    effects: defaultdict[int, dict[Hashable, int]] = defaultdict(dict)
+    situations: dict[Hashable, int] = {}
+    for copy in copies:
+        situation = situations.setdefault(tuple(_heard(copy, others).values()), len(situations))
+        effects[copy[sender][0]] |= {
+            (p, copy[p][0], situation): copy[p][1] for p in listeners if p != sender
+        }
+    groups: list[dict[Hashable, int]] = []
+    signals = {}
+    for state, own in effects.items():
+        agreeing = (
+            n for n, group in enumerate(groups) if all(group.get(k, v) == v for k, v in own.items())
+        )
+        signals[state] = next(agreeing, len(groups))
+        groups += [{}] * (signals[state] == len(groups))
+        groups[signals[state]] |= own
+    return signals
+
+
+def _needed(player: int, copies: list[_Copy], signals: _Signals) -> _Signals:
+    needed = {sender: said for sender, said in signals.items() if sender != player}
+    for sender in list(needed):
+        rest = {other: said for other, said in needed.items() if other != sender}
+        needed = needed if _is_misled(player, copies, rest) else rest
+    return needed
+
+
+def _is_misled(player: int, copies: list[_Copy], signals: _Signals) -> bool:
+    """Its next state does not follow from its own and these signals."""
+    targets: dict[Hashable, int] = {}
+    return any(
+        targets.setdefault((copy[player][0], *_heard(copy, signals).values()), copy[player][1])
+        != copy[player][1]
+        for copy in copies
+    )

@@ -1,15 +1,18 @@
 """Gives each place of a strategy to one player."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from petrisynth.checker.judge import Judge
-from petrisynth.controllers.roles import roles
-from petrisynth.errors import InternalError
-from petrisynth.model.concurrency import Concurrency
-from petrisynth.model.draft import Draft
-from petrisynth.model.net import Multiset, multiset
+from petrisynth.checker.exclusion import overlaps
+from petrisynth.controllers.components import components
+from petrisynth.controllers.tokens import follow_tokens
+from petrisynth.model.concurrency import Concurrency, bits
+from petrisynth.model.net import Multiset, Net, multiset
+from petrisynth.model.phrases import listing
 from petrisynth.model.strategy import Strategy
+
+_LONGEST_NAME = 60
 
 
 @dataclass(frozen=True)
@@ -19,111 +22,90 @@ class Distribution:
     strategy: Strategy
     owners: list[int]
     players: list[str]
+    warnings: list[str]
 
 
 def distribute(strategy: Strategy) -> Distribution:
-    if strategy.net.preserves_concurrency:
-        strategy, owners = _follow_tokens(strategy)
-    else:
-        owners = _colour_places(strategy)
-    return Distribution(strategy, owners, _player_names(strategy, owners))
+    """Of a safe, winning strategy."""
+    split = overlaps(strategy, _named(strategy))
+    warnings = [_why_split(strategy, name, *overlap) for name, overlap in split.items()]
+    strategy, concurrency = _without_dead_nodes(strategy, _named(strategy, split))
+    named = _named(strategy, split)
+    leaders, net = components(strategy, concurrency, named), strategy.net
+    if not named and net.preserves_concurrency and len(set(leaders)) > len(net.initial):
+        strategy, leaders = follow_tokens(strategy, leaders) or (strategy, leaders)
+    firsts: dict[int, int] = {}
+    for place in (*strategy.net.initial, *range(len(leaders))):
+        firsts.setdefault(leaders[place], place)
+    numbers = {leader: number for number, leader in enumerate(firsts)}
+    owners = [numbers[leader] for leader in leaders]
+    given = {owners[place]: name for place, name in named.items()}
+    names = _player_names(strategy, list(firsts.values()), given)
+    return Distribution(strategy, owners, names, warnings)
 
 
-def _follow_tokens(strategy: Strategy) -> tuple[Strategy, list[int]]:
-    """Each initial token is a player. A place is copied for each player who can get there."""
-    game, labels, role = strategy.game, strategy.place_labels, roles(strategy.game)
-    original = Draft.of(strategy)
-    places: dict[tuple[int, int], int] = {}
-    visits: list[tuple[int, int]] = []
-
-    def visit(place: int, player: int) -> int:
-        if (place, player) not in places:
-            places[place, player] = draft.add_place(labels[place], strategy.commitments[place])
-            visits.append((place, player))
-        return places[place, player]
-
-    def affinity(token: tuple[int, int], target: int) -> tuple[bool, ...]:
-        source, player = token
-        a, b = labels[source], labels[target]
-        same_team = (a in game.environment) == (b in game.environment)
-        return (target, player) in places, source == target, same_team, role[a] == role[b]
-
-    def respond(transition: int, preset: Multiset) -> list[int] | None:
-        arriving = [visits[place] for place in preset]
-        targets = list(original.respond(transition, multiset(p for p, _ in arriving)) or ())
-        pairs = [(token, target) for token in arriving for target in targets]
-        pairs.sort(key=lambda pair: affinity(*pair), reverse=True)
-        postset = []
-        for token, target in pairs:
-            if token in arriving and target in targets:
-                arriving.remove(token)
-                targets.remove(target)
-                postset.append(visit(target, token[1]))
-        return postset or None
-
-    draft = Draft(game, respond)
-    draft.initial = [visit(place, player) for player, place in enumerate(strategy.net.initial)]
-    judge = Judge(draft, safe_only=True)
-    if failure := judge.first_failure():
-        raise InternalError(f"the composed controllers fail the checker: {failure.detail}")
-    return judge.prefix.reachable_net(keep_order=True), [player for _, player in visits]
+def _named(strategy: Strategy, but: Mapping[str, object] = {}) -> dict[int, str]:
+    owners, labels = strategy.game.owners, enumerate(strategy.place_labels)
+    return {place: owners[x] for place, x in labels if x in owners and owners[x] not in but}
 
 
-def _colour_places(strategy: Strategy) -> list[int]:
-    """Tokens come and go, so a player is any set of places that exclude each other.
-
-    A place joins the player who hands it a token, or else one with its role, if it can.
-    """
-    game, net, labels = strategy.game, strategy.net, strategy.place_labels
-    role, beside = roles(game), Concurrency(net).beside
-    owners: dict[int, int] = {}
-    members: list[int] = []
-    founders: list[int] = []
-
-    def settle(place: int, givers: list[int]) -> None:
-        team = labels[place] in game.environment
-        givers = sorted(givers, key=lambda giver: role[labels[giver]] != role[labels[place]])
-        peers = [
-            player for player, first in enumerate(founders) if role[first] == role[labels[place]]
-        ]
-        same_role = [
-            owners[giver] for giver in givers if role[labels[giver]] == role[labels[place]]
-        ]
-        for player in (*same_role, *peers, *(owners[giver] for giver in givers), len(members)):
-            if player == len(members):
-                members.append(0)
-                founders.append(labels[place])
-            if (founders[player] in game.environment) == team and not members[player] & beside[
-                place
-            ]:
-                members[player] |= 1 << place
-                owners[place] = player
-                return
-
-    for place in net.initial:
-        settle(place, [])
-    for transition in net.closure(net.initial):
-        inputs = net.presets[transition]
-        heirs = {role[labels[place]] for place in inputs}
-        for place in sorted(net.postsets[transition], key=lambda p: role[labels[p]] not in heirs):
-            if place not in owners:
-                settle(place, list(inputs))
-    return [owners[place] for place in range(len(net.places))]
+def _why_split(strategy: Strategy, player: str, fired: list[int], places: list[int]) -> str:
+    game = strategy.game
+    moves = ", ".join(game.transition_names[strategy.transition_labels[t]] for t in fired)
+    held = listing(game.place_names[strategy.place_labels[place]] for place in places)
+    when = f"after {moves}" if fired else "at the start"
+    return (
+        f"player '{player}' cannot be one automaton, and gets several controllers: "
+        f"{when} it has two tokens, on {held}"
+    )
 
 
-def _player_names(strategy: Strategy, owners: list[int]) -> list[str]:
-    """A player is named after the first place that it stands on."""
-    first: dict[int, str] = {}
-    for place in (*strategy.net.initial, *range(len(owners))):
-        first.setdefault(owners[place], strategy.game.places[strategy.place_labels[place]][:60])
+def _without_dead_nodes(
+    strategy: Strategy, named: Mapping[int, str]
+) -> tuple[Strategy, Concurrency]:
+    """What can never fire must not tie players together, or need one in two states."""
+    net, concurrency = strategy.net, Concurrency(strategy.net)
+
+    def is_possible(places: Multiset) -> bool:
+        return len({named.get(place, place) for place in places}) == len(places)
+
+    alive = [
+        t
+        for t, arcs in enumerate(zip(net.presets, net.postsets, strict=True))
+        if concurrency.can_cover(net.inputs[t]) and all(map(is_possible, arcs))
+    ]
+    kept = {place: number for number, place in enumerate(bits(concurrency.markable))}
+    if (len(kept), len(alive)) == (len(net.places), len(net.transitions)):
+        return strategy, concurrency
+    part = Net(
+        tuple(net.places[place] for place in kept),
+        tuple(net.transitions[t] for t in alive),
+        tuple(multiset(map(kept.__getitem__, net.presets[t])) for t in alive),
+        tuple(multiset(map(kept.__getitem__, net.postsets[t])) for t in alive),
+        multiset(map(kept.__getitem__, net.initial)),
+    )
+    places = tuple(strategy.place_labels[place] for place in kept)
+    smaller = Strategy(
+        strategy.game, part, places, tuple(strategy.transition_labels[t] for t in alive)
+    )
+    return _without_dead_nodes(smaller, {kept[p]: name for p, name in named.items() if p in kept})
+
+
+def _player_names(strategy: Strategy, firsts: list[int], given: Mapping[int, str]) -> list[str]:
+    """A player without a name of its own is called after the first place that it stands on."""
+    game, wanted = strategy.game, []
+    for player, place in enumerate(firsts):
+        label = strategy.place_labels[place]
+        guess = "".join(c if c.isalnum() else "_" for c in game.places[label][:_LONGEST_NAME])
+        wanted.append(given.get(player) or game.owners.get(label, guess))
     # Some file systems ignore letter case.
-    totals = Counter(name.lower() for name in first.values())
-    taken, names = {name for name, total in totals.items() if total == 1}, []
-    for player in range(len(first)):
-        name, number = first[player], 0
-        while totals[first[player].lower()] > 1 and (not number or name.lower() in taken):
-            number += 1
-            name = f"{first[player]}_{number}"
+    totals = Counter(name.lower() for name in wanted)
+    taken, numbers, names = set(totals), Counter[str](), []
+    for player, stem in enumerate(wanted):
+        name = stem
+        while player not in given and totals[stem.lower()] > 1 and name.lower() in taken:
+            numbers[stem] += 1
+            name = f"{stem}_{numbers[stem]}"
         taken.add(name.lower())
         names.append(name)
     return names

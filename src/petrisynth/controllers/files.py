@@ -1,20 +1,28 @@
 """The content of a directory of controllers."""
 
+import re
+
 from petrisynth.controllers.automata import controller_documents
-from petrisynth.controllers.distribution import distribute
-from petrisynth.controllers.tables import controller_report
+from petrisynth.controllers.distribution import Distribution
+from petrisynth.controllers.tables import Tables
 from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.controllers import CONTROLLER_SUFFIX, TABLES_FILE
-from petrisynth.model.strategy import Strategy
+
+_LONGEST_STEM = 200
 
 
-def controller_files(strategy: Strategy) -> dict[str, str]:
-    distribution = distribute(strategy)
-    files = {TABLES_FILE: "\n".join(controller_report(distribution)) + "\n"}
+def controller_files(distribution: Distribution) -> dict[str, str]:
+    files = {TABLES_FILE: "\n".join(Tables(distribution).report()) + "\n"}
+    taken = set()
     for document in controller_documents(distribution):
         # A name from a file must not become a path.
-        stem = "".join(c if c.isalnum() else "_" for c in document.name)
-        while any(name.lower() == f"{stem}{CONTROLLER_SUFFIX}".lower() for name in files):
+        stem = (
+            re.sub(r"[^\w. -]|^\.", "_", document.name)
+            .encode()[:_LONGEST_STEM]
+            .decode(errors="ignore")
+        )
+        while stem.lower() in taken:
             stem += "_"
+        taken.add(stem.lower())
         files[stem + CONTROLLER_SUFFIX] = format_apt(document)
     return files

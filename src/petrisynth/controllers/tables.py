@@ -2,72 +2,83 @@
 
 from collections import defaultdict
 
-from petrisynth.controllers.automata import IDLE, Controller, controllers
-from petrisynth.controllers.communication import messages
+from petrisynth.controllers.communication import controllers_of
 from petrisynth.controllers.distribution import Distribution
+from petrisynth.model.controller import Controller, Meeting, Move
 from petrisynth.model.phrases import counted, table
 
 Row = tuple[str, str, str, str]
 HEADER: Row = "in state", "on", "with", "go to"
 
 
-def state_name(distribution: Distribution, state: int) -> str:
-    return "(idle)" if state == IDLE else distribution.strategy.state_names[state]
+class Tables:
+    def __init__(self, distribution: Distribution) -> None:
+        strategy, self.controllers = distribution.strategy, controllers_of(distribution)
+        self._game = strategy.game
+        self._states: dict[str | None, str] = {None: "(idle)"}
+        self._states |= zip(strategy.net.places, strategy.state_names, strict=True)
+        self._meanings: defaultdict[tuple[str, str], dict[int, dict[str, None]]] = defaultdict(dict)
+        """For a meeting and a sender: the states in which it gives each signal."""
+        self._listeners: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        self.meetings: dict[str, Meeting] = {}
+        for name, controller in self.controllers.items():
+            for move in controller.moves:
+                self.meetings[key := move.meeting.id] = move.meeting
+                if move.says is not None:
+                    states = self._meanings[key, name].setdefault(move.says, {})
+                    states[self._states[move.source]] = None
+                for sender in move.hears:
+                    self._listeners[key, sender][name] = None
 
-
-def decision_tables(distribution: Distribution, automata: list[Controller]) -> dict[str, list[Row]]:
-    """A partner's state is named only where the next state depends on it."""
-    strategy = distribution.strategy
-    partners: defaultdict[int, list[Controller]] = defaultdict(list)
-    for controller in automata:
-        for transition in controller.moves:
-            partners[transition].append(controller)
-    tables = {}
-    for controller in automata:
-        cases: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
-        for transition, (source, _) in controller.moves.items():
-            cases[source, strategy.transition_labels[transition]].append(transition)
-        rows: dict[Row, None] = {}
-        for (source, label), transitions in sorted(cases.items()):
-            depends = len({controller.moves[t][1] for t in transitions}) > 1
-            for t in transitions:
-                company = ", ".join(
-                    other.name + depends * f" in {state_name(distribution, other.moves[t][0])}"
-                    for other in partners[t]
-                    if other is not controller
-                )
-                states = [state_name(distribution, s) for s in (source, controller.moves[t][1])]
-                rows[states[0], strategy.game.transition_names[label], company, states[1]] = None
-        tables[controller.name] = list(rows)
-    return tables
-
-
-def communication(distribution: Distribution, automata: list[Controller]) -> list[str]:
-    """One line for each sender in a synchronisation, and one for all those without any."""
-    names, players, lines = distribution.strategy.game.transition_names, distribution.players, []
-    found = messages(distribution, automata)
-    for label, needed in found.items():
-        for message in needed:
-            groups = (", ".join(state_name(distribution, s) for s in g) for g in message.groups)
-            receivers = ", ".join(players[player] for player in message.receivers)
-            bits = counted((len(message.groups) - 1).bit_length(), "bit")
-            states = " | ".join(groups)
-            lines.append(
-                f"{names[label]}: {receivers} must tell apart these states of "
-                f"{players[message.sender]} ({bits}): {states}"
+    def rows(self, controller: Controller) -> list[Row]:
+        """A partner's states are named only where the player must listen to it."""
+        states = self._states
+        return [
+            (
+                states[m.source],
+                self.action(m.meeting),
+                self._company(controller, m),
+                states[m.target],
             )
-    if silent := [names[label] for label, needed in found.items() if not needed]:
-        lines.append(f"{', '.join(silent)}: no states need telling apart; meeting is enough")
-    return lines
+            for m in controller.moves
+        ]
 
+    def communication(self) -> list[str]:
+        """One line for each sender at a meeting, and one for all the meetings without any."""
+        lines: dict[str, None] = {}
+        for (key, sender), groups in self._meanings.items():
+            listeners = ", ".join(self._listeners[key, sender])
+            bits = counted((len(groups) - 1).bit_length(), "bit")
+            states = " | ".join(", ".join(groups[signal]) for signal in sorted(groups))
+            need = f"{listeners} must tell apart these states of {sender} ({bits}): {states}"
+            lines[f"{self.action(self.meetings[key])}: {need}"] = None
+        spoken = {self.meetings[key].action for key, _ in self._meanings}
+        silent = {
+            self.action(meeting): None
+            for meeting in self.meetings.values()
+            if len(meeting.party + meeting.wakes) > 1 and meeting.action not in spoken
+        }
+        rest = f"{', '.join(silent)}: no states need telling apart; meeting is enough"
+        return [*lines, *[rest] * bool(silent)]
 
-def controller_report(distribution: Distribution) -> list[str]:
-    lines, automata = [], controllers(distribution)
-    tables = decision_tables(distribution, automata)
-    for controller in automata:
-        start = state_name(distribution, controller.initial)
-        lines.append(f"Controller {controller.name}, starting in {start}:")
-        rows = tables[controller.name]
-        lines += [*(table([HEADER, *rows], "  ") if rows else ["  never moves"]), ""]
-    said = communication(distribution, automata) or ["nothing: the players never synchronise"]
-    return [*lines, "What must be communicated:", *(f"  {line}" for line in said)]
+    def report(self) -> list[str]:
+        lines = []
+        for name, controller in self.controllers.items():
+            lines.append(f"Controller {name}, starting in {self._states[controller.initial]}:")
+            rows = self.rows(controller)
+            lines += [*(table([HEADER, *rows], "  ") if rows else ["  never moves"]), ""]
+        said = self.communication() or ["nothing: the players never synchronise"]
+        return [*lines, "What must be communicated:", *(f"  {line}" for line in said)]
+
+    def action(self, meeting: Meeting) -> str:
+        return self._game.transition_names[self._game.net.transition_index[meeting.action]]
+
+    def _company(self, controller: Controller, move: Move) -> str:
+        meeting = move.meeting
+        return ", ".join(
+            f"{other} in {' or '.join(self._meanings[meeting.id, other][move.hears[other]])}"
+            if other in move.hears
+            else other
+            for other in meeting.party + meeting.wakes
+            if other != controller.name
+        )

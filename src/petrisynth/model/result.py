@@ -34,8 +34,6 @@ class Play:
     """The transitions that race, or the one that is refused without justification."""
     loop: tuple[str, ...] = ()
     """For `no-progress`: the transitions that then repeat for ever, unless the play ends."""
-    names: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
-    """What people call each transition, for a view that has the play without the game."""
 
     @staticmethod
     def of(
@@ -47,8 +45,7 @@ class Play:
         loop: Iterable[int] = (),
     ) -> "Play":
         stem, clash, cycle = (tuple(game.transitions[t] for t in x) for x in (fired, rivals, loop))
-        names = {t: game.transition_names[game.net.transition_index[t]] for t in stem + cycle}
-        return Play(stem, kind, detail, clash, cycle, names)
+        return Play(stem, kind, detail, clash, cycle)
 
 
 @dataclass(frozen=True)
@@ -86,6 +83,8 @@ class Result:
     left_waiting: tuple[str, ...] = ()
     """The places on which the strategy lets a token rest for good while play goes on."""
     confusion: Confusion | None = None
+    game: Game | None = field(default=None, repr=False, compare=False)
+    """Joins the result when that leaves the engines, for the views."""
 
 
 @dataclass(frozen=True)

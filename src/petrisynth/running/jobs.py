@@ -9,7 +9,6 @@ from petrisynth.formats.games import to_game
 from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import parse_document
 from petrisynth.formats.strategies import from_strategy
-from petrisynth.model.game import Game
 from petrisynth.model.result import Result
 from petrisynth.running.race import Listener, decide
 from petrisynth.running.settings import Settings
@@ -40,34 +39,38 @@ class Outcome:
     """The content of the directory of controllers, by file name."""
 
 
-def solve_job(job: Job, listener: Listener | None = None) -> tuple[Game, Result]:
+def solve_job(job: Job, listener: Listener | None = None) -> Result:
     started = time.perf_counter()
     game = to_game(job.patterns.apply(parse_document(job.data, job.file)))
     reading = time.perf_counter() - started
     result = decide(game, job.settings, listener)
     phases = {"read": reading, **result.phases}
-    return game, replace(result, seconds=result.seconds + reading, phases=phases)
+    return replace(result, seconds=result.seconds + reading, phases=phases)
 
 
-def outcome_of(job: Job, game: Game, result: Result) -> Outcome:
+def outcome_of(job: Job, result: Result) -> Outcome:
+    assert result.game
     files = {}
     if result.strategy and job.wants_strategy:
         files[STRATEGY_SUFFIX] = format_apt(from_strategy(result.strategy))
     if job.wants_report:
         from petrisynth.views.report.page import render_report
 
-        files[REPORT_SUFFIX] = render_report(game, result)
-    controllers = None
+        files[REPORT_SUFFIX] = render_report(result.game, result)
+    controllers, warnings = None, result.game.warnings
     if result.strategy and job.wants_controllers:
+        from petrisynth.controllers.distribution import distribute
         from petrisynth.controllers.files import controller_files
 
-        controllers = controller_files(result.strategy)
-    return Outcome(result_record(job.file, result), game.warnings, files, controllers)
+        distribution = distribute(result.strategy)
+        controllers = controller_files(distribution)
+        warnings += tuple(f"{job.file}: {warning}" for warning in distribution.warnings)
+    return Outcome(result_record(job.file, result), warnings, files, controllers)
 
 
 def run_job(job: Job) -> Outcome:
     try:
-        return outcome_of(job, *solve_job(job))
+        return outcome_of(job, solve_job(job))
     except (InputError, InternalError) as error:
         return failed(job.file, error)
 

@@ -42,7 +42,7 @@ def decide(game: Game, settings: Settings, listener: Listener | None = None) -> 
     finally:
         race.stop()
     strategy = result.strategy and replace(result.strategy, game=game)
-    return replace(result, strategy=strategy, seconds=race.elapsed)
+    return replace(result, strategy=strategy, game=game, seconds=race.elapsed)
 
 
 def _work(

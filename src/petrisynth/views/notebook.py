@@ -17,14 +17,11 @@ def result_html(result: Result) -> str:
     parts = [f"<p>{element('b', result.verdict.upper())} {element('span', summary(result))}</p>"]
     if result.strategy:
         parts.append(net_svg(result.strategy) or "")
-    if result.plays:
+    if result.plays and result.game:
+        name = dict(zip(result.game.transitions, result.game.transition_names, strict=True))
         rows = [
-            (
-                moves(*([play.names.get(t, t) for t in x] for x in (play.transitions, play.loop))),
-                play.violation,
-                play.detail,
-            )
-            for play in result.plays
+            (moves(*([name[t] for t in x] for x in (p.transitions, p.loop))), p.violation, p.detail)
+            for p in result.plays
         ]
         parts.append(table(("play", "violation", "because"), rows))
     if result.explanation:

@@ -71,14 +71,13 @@ def _finding(record: Record) -> list[str]:
     return sentences
 
 
-def describe(record: Record, solved: tuple[Game, Result] | None = None) -> list[str]:
+def describe(record: Record, result: Result | None = None) -> list[str]:
     """Of a game that was solved elsewhere or earlier, only the record is here."""
     lines = [record["verdict"].upper(), *_finding(record)]
-    if solved:
-        game, result = solved
+    if result and result.game:
         lines = [line for text in lines for line in _wrapped(text)]
         lines += _describe_strategy(result.strategy) if result.strategy else []
-        lines += describe_plays(game, result.plays)
+        lines += describe_plays(result.game, result.plays)
     else:
         for play in record.get("plays", ()):
             fired = moves(play["transitions"], play.get("loop", ()))

@@ -4,9 +4,9 @@ import base64
 import hashlib
 from importlib.resources import files
 
-from petrisynth.controllers.automata import controller_documents, controllers
+from petrisynth.controllers.automata import controller_documents
 from petrisynth.controllers.distribution import Distribution, distribute
-from petrisynth.controllers.tables import HEADER, communication, decision_tables
+from petrisynth.controllers.tables import HEADER, Tables
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result
 from petrisynth.model.strategy import Strategy
@@ -92,15 +92,22 @@ def _strategy_parts(found: Strategy) -> tuple[Strategy, dict[str, str], list[str
 
 
 def _controller_cards(distribution: Distribution) -> list[str]:
-    automata = controllers(distribution)
-    said = communication(distribution, automata) or ["Nothing: the players never synchronise."]
+    words = Tables(distribution)
+    said = words.communication() or ["Nothing: the players never synchronise."]
     tables = (
         f"<div>{element('h3', name)}{table(HEADER, rows) if rows else note('Never moves.')}</div>"
-        for name, rows in decision_tables(distribution, automata).items()
+        for name, controller in words.controllers.items()
+        for rows in [words.rows(controller)]
     )
     return [
         card("What must be communicated", "<ul>", *(element("li", line) for line in said), "</ul>"),
-        card("Controller tables", '<div class="tables">', *tables, "</div>"),
+        card(
+            "Controller tables",
+            *map(note, distribution.warnings),
+            '<div class="tables">',
+            *tables,
+            "</div>",
+        ),
     ]
 
 

@@ -1,0 +1,1 @@
+"""Controllers for other tools: a Python module, a Promela model, JSON tables."""

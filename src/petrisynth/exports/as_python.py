@@ -1,0 +1,100 @@
+"""Controllers as one Python module: the runtime, with a class for each player."""
+
+import builtins
+import json
+import keyword
+import re
+from collections.abc import Iterator
+from importlib.resources import files
+
+from petrisynth.controllers.distribution import Distribution
+from petrisynth.controllers.tables import Tables
+from petrisynth.exports.names import identifiers
+from petrisynth.model.controller import Controller, Meeting, Move
+from petrisynth.model.game import Game
+from petrisynth.model.phrases import printable
+
+_HEADER = """\
+\"\"\"Controllers that petrisynth has synthesized and checked: one class for each player.
+
+Subclass a player, fill in the methods of its actions, and pass an instance to `run`. As a script,
+this prints a random play; see --help. It needs Python 3.9 and nothing else.
+\"\"\"
+"""
+
+
+def format_python(distribution: Distribution) -> str:
+    game, tables = distribution.strategy.game, Tables(distribution)
+    runtime = files("petrisynth.exports").joinpath("runtime.py").read_text(encoding="utf-8")
+    before, after = re.split(r"# <generated>.*</generated>\n", runtime, flags=re.DOTALL)
+    taken = re.findall(r"^(?:class |def |import )?(\w+)", runtime, re.MULTILINE)
+    taken += re.findall(
+        r"\w+", " ".join(re.findall(r"^from .* import (.*)", runtime, re.MULTILINE))
+    )
+    names = identifiers("", tables.controllers, [*taken, *keyword.kwlist, *vars(builtins)])
+    classes = dict(zip(tables.controllers, names, strict=True))
+    actions = {meeting.action: tables.action(meeting) for meeting in tables.meetings.values()}
+    hooks = dict(zip(actions, identifiers("on_", actions.values()), strict=True))
+    lines = []
+    for name, controller in tables.controllers.items():
+        lines += [*_class(classes[name], controller, game, hooks), "", ""]
+    lines += _dict("PLAYERS", classes)
+    lines += _dict("MEETINGS", {key: _meeting(each) for key, each in tables.meetings.items()})
+    lines += ["# The methods that are not called on_ and the action's id."]
+    lines += _dict("HOOKS", {a: _text(hook) for a, hook in hooks.items() if hook != f"on_{a}"})
+    notes = [f"Game: {game.name}"] * bool(game.name) + ["What must be communicated:"]
+    notes += (f"  {line}" for line in tables.communication() or ["nothing"])
+    comment = "".join(f"# {printable(note)}\n" for note in notes)
+    return _HEADER + comment + before.partition("\n")[2] + "\n".join(lines) + after
+
+
+def _class(name: str, controller: Controller, game: Game, hooks: dict[str, str]) -> Iterator[str]:
+    teams = {
+        game.net.place_index[place] in game.environment for place in controller.states.values()
+    }
+    role = "A controller."
+    if True in teams:
+        role = "Plays the environment" + " in some states" * (False in teams) + ", at random."
+        role += " Override `choose` to decide."
+    yield from (f"class {name}(Player):", f'    """{role}"""', "")
+    yield from (f"    name = {_text(controller.name)}", f"    state = {_text(controller.initial)}")
+    rows: dict[str | None, list[str]] = {}
+    for move in controller.moves:
+        rows.setdefault(move.source, []).append(_move(move))
+    yield "    table = {"
+    for state, moves in rows.items():
+        if len(moves) == 1:
+            yield f"        {_text(state)}: [{moves[0]}],"
+        else:
+            yield from (
+                f"        {_text(state)}: [",
+                *(f"            {m}," for m in moves),
+                "        ],",
+            )
+    yield "    }"
+    for action in dict.fromkeys(move.meeting.action for move in controller.moves):
+        yield from ("", f"    def {hooks[action]}(self) -> None:", "        pass")
+
+
+def _move(move: Move) -> str:
+    parts = [_text(move.meeting.id), f"to={_text(move.target)}"]
+    parts += [f"says={move.says}"] * (move.says is not None)
+    hears = ", ".join(f"{_text(sender)}: {signal}" for sender, signal in move.hears.items())
+    return f"Move({', '.join(parts + [f'hears={{{hears}}}'] * bool(hears))})"
+
+
+def _meeting(meeting: Meeting) -> str:
+    party, wakes = (
+        f"({', '.join(map(_text, names))}{',' * (len(names) == 1)})"
+        for names in (meeting.party, meeting.wakes)
+    )
+    return f"Meeting({_text(meeting.action)}, {party}{f', wakes={wakes}' * bool(meeting.wakes)})"
+
+
+def _dict(name: str, entries: dict[str, str]) -> list[str]:
+    rows = (f"    {_text(key)}: {value}," for key, value in entries.items())
+    return [f"{name} = {{", *rows, "}", ""] if entries else [f"{name} = {{}}", ""]
+
+
+def _text(text: str | None) -> str:
+    return json.dumps(text, ensure_ascii=False) if text and text.isprintable() else repr(text)

@@ -1,0 +1,50 @@
+"""A value as the kind of file that a name asks for."""
+
+from pathlib import Path
+
+from petrisynth.errors import InputError
+from petrisynth.formats.files import write_atomically
+from petrisynth.formats.games import from_game
+from petrisynth.formats.strategies import from_strategy
+from petrisynth.formats.writing import write_document
+from petrisynth.model.game import Game
+from petrisynth.model.result import Result
+from petrisynth.model.strategy import Strategy
+from petrisynth.views.pictures.figure import game_figure, strategy_figure
+from petrisynth.views.pictures.rendering import RENDERERS
+from petrisynth.views.pictures.scene import arrange
+from petrisynth.views.report.page import render_report
+
+_PAGES = ".html", ".htm"
+_REFUSED = {
+    suffix: advice
+    for suffixes, advice in {
+        ".py .pml .json": "`export` writes a strategy's controllers in this language",
+        ".jpg .jpeg .gif .bmp .tif .tiff .webp .eps .ps .gv .tikz": (
+            f"pictures end in {', '.join(RENDERERS)}"
+        ),
+        ".csv .tsv .xlsx .docx .md .ipynb .yaml .yml .cnf .smt2": "nets end in .apt or .pnml",
+    }.items()
+    for suffix in suffixes.split()
+}
+"""Endings that promise something else. Any other gets APT."""
+
+
+def save_value(value: Game | Strategy | Result, path: Path) -> list[str]:
+    """Returns the warnings."""
+    suffix = path.suffix.lower()
+    if suffix in _REFUSED:
+        raise InputError(f"{path}: `save` does not write {suffix}; {_REFUSED[suffix]}")
+    if isinstance(value, Result):
+        if suffix not in _PAGES or not value.game:
+            raise InputError(f"{path}: a result is saved as .html; its strategy has more formats")
+        write_atomically(path, render_report(value.game, value))
+    elif suffix in _PAGES:
+        raise InputError(f"{path}: a report is made from the result of `solve`; save that")
+    elif suffix in RENDERERS:
+        scene = arrange(game_figure(value) if isinstance(value, Game) else strategy_figure(value))
+        write_atomically(path, RENDERERS[suffix](scene))
+        return list(scene.warnings)
+    else:
+        write_document(from_game(value) if isinstance(value, Game) else from_strategy(value), path)
+    return []

@@ -46,7 +46,9 @@ class _Merger:
 
     def run(self) -> Strategy:
         kept: defaultdict[int, list[int]] = defaultdict(list)
-        for place, label in reversed(list(enumerate(self.strategy.place_labels))):
+        places, environment = list(enumerate(self.strategy.place_labels)), self.strategy.game.environment
+        # The environment comes first, so that what must be remembered stays with the controllers.
+        for place, label in sorted(places[::-1], key=lambda pair: pair[1] not in environment):
             others = list(dict.fromkeys(map(self.find, kept[label])))
             if self.find(place) not in others and not any(self.merge(o, place) for o in others):
                 others.append(place)

@@ -57,24 +57,38 @@ class Itinerary:
             wanted = stop is self.start or any(earlier.leads_to(stop) for earlier in stop.before)
             if stop.legs is not None or stop.is_lost or not wanted:
                 continue
-            self._choose(stop)
-            pending += _next(stop)
+            revised = self._choose(stop)
+            pending += _next(stop) + revised
             yield _WORK_A_STOP
         return not pending and not self.start.is_lost
 
-    def _choose(self, stop: Stop) -> None:
+    def _choose(self, stop: Stop) -> list[Stop]:
+        """Returns the other stops that have to choose again."""
         if stop.moves is None:
             stop.moves = self._instincts.moves(stop.state, stop.last)
         while stop.moves:
             outcomes = stop.moves.pop()
             stop.legs = [(outcome, self._stop(outcome, stop.last)) for outcome in outcomes]
-            if not any(target.is_lost for _, target in stop.legs) and not self._stagnates(stop):
+            if any(target.is_lost for _, target in stop.legs):
+                continue
+            revised: list[Stop] = []
+            # A stop that merely closes a cycle is not to blame while another on it has a choice.
+            while (cycle := self._stagnant(stop)) and not stop.moves:
+                if not (others := [other for other in cycle if other.moves]):
+                    break
+                revised.append(max(others, key=lambda other: other.number))
+                revised[-1].legs = None
+            if not cycle:
                 for _, target in stop.legs:
                     target.before.append(stop)
                 self._instincts.get_used_to(stop.state, stop.last, outcomes[0].instance[0])
-                return
+                return revised
+            if revised:
+                stop.legs, stop.is_lost = None, True
+                return revised
         stop.is_lost = not self.baton.is_won(stop.state)
         stop.legs = None if stop.is_lost else []
+        return []
 
     def _stop(self, outcome: Outcome, last: int) -> Stop:
         """When a round starts anew, what works for tokens that know less will do."""
@@ -95,8 +109,8 @@ class Itinerary:
         )
         return similar[-1]
 
-    def _stagnates(self, start: Stop) -> bool:
-        """A fair cycle without a breakpoint goes through it."""
+    def _stagnant(self, start: Stop) -> list[Stop]:
+        """The stops of a fair cycle without a breakpoint, if its legs have closed one."""
         stops, arrows = dict.fromkeys([start]), []
         for stop in (pending := [start]):
             for outcome, target in stop.legs or ():
@@ -107,4 +121,7 @@ class Itinerary:
                     )
                     pending += [target] * (target not in stops)
                     stops[target] = None
-        return any(arrow.target == start.number for arrow in arrows) and any(lasting(arrows))
+        if not any(arrow.target == start.number for arrow in arrows):
+            return []
+        numbers = {arrow.target for arrow in next(lasting(arrows), ())}
+        return [stop for stop in stops if stop.number in numbers]

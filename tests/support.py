@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import runpy
 import subprocess
 import sys
 import time
@@ -13,6 +14,8 @@ import psutil
 import pytest
 
 from bridge import parse
+from petrisynth.families.registry import find_family
+from petrisynth.model.scrambling import scrambled
 from reference.plain import PlainGame
 
 ROOT = Path(__file__).parent.parent
@@ -77,6 +80,17 @@ def sketch(*arguments, **keywords):
 
 def game_of(*arguments, **keywords):
     return parse(sketch(*arguments, **keywords))
+
+
+def member(name, seed=1):
+    """A member of a family, such as `commit-3`, scrambled."""
+    family, *parameters = name.split("-")
+    return scrambled(find_family(family).game(list(map(int, parameters))), seed)
+
+
+def example(name):
+    """The function of that name in the script of that name in instances/."""
+    return runpy.run_path(INSTANCES / f"{name}.py")[name]
 
 
 def pigeonhole(holes):

@@ -8,8 +8,11 @@ from petrisynth.controllers.distribution import distribute
 from petrisynth.controllers.files import controller_files
 from petrisynth.engines.registry import run_engine
 from petrisynth.engines.task import Task
-from petrisynth.formats.controllers import compose
+from petrisynth.families.registry import find_family
+from petrisynth.formats.controllers import compose, replace_controllers
 from petrisynth.formats.reading import parse_document
+from petrisynth.model.scrambling import scrambled
+from petrisynth.model.strategy import Strategy
 from reference import judge
 from reference.plain import PlainStrategy, covers, explore
 from reference.random_games import random_game
@@ -99,6 +102,77 @@ def test_the_same_decision_game_gives_the_papers_three_controllers(tmp_path):
     system = ["Sys chooseA SA", "Sys chooseB SB", "Sys test1 Sys", "Sys test2 Sys"]
     environment = ["A test1 EA", "B test2 EB", "Env t1 A", "Env t2 B"]
     assert sorted(map(shape, documents)) == [environment, system, system]
+
+
+def places_by_player(strategy):
+    return {name: set(c.states.values()) for name, c in petrisynth.distribute(strategy).items()}
+
+
+def named(game, **players):
+    index = game.net.place_index
+    return replace(game, owners={index[p]: x for x, ps in players.items() for p in ps.split()})
+
+
+def test_named_players_decide_the_controllers_and_their_files(tmp_path):
+    game = game_of("meet: a b -> c d; left: c -> x; right: d -> y", "a b")
+    for ann, bob in ("a c x", "b d y"), ("a d y", "b c x"):
+        strategy = petrisynth.solve(named(game, Ann=ann, Bob=bob)).strategy
+        assert places_by_player(strategy) == {"Ann": set(ann.split()), "Bob": set(bob.split())}
+    strategy = petrisynth.solve(named(game, **{"north-1": "a d", "../up": "b"})).strategy
+    assert places_by_player(strategy) == {"north-1": set("ady"), "../up": set("bcx")}
+    files = controller_files(distribute(strategy))
+    assert set(files) == {"controllers.txt", "north-1.controller.apt", "_._up.controller.apt"}
+
+
+def test_a_player_with_two_tokens_is_split_and_the_reason_given(tmp_path):
+    game = named(game_of("fork: a -> b c; on: b -> d", "a"), Ann="a b c d")
+    petrisynth.save(game, tmp_path / "game.apt")
+    done = run("solve", tmp_path / "game.apt", "--controllers", tmp_path / "c")
+    assert "player 'Ann' cannot be one automaton" in done.stderr
+    assert "after fork it has two tokens, on 'b' and 'c'" in done.stderr
+    assert petrisynth.check(game, tmp_path / "c")
+    with pytest.warns(UserWarning, match="cannot be one automaton"):
+        assert set(places_by_player(petrisynth.solve(game).strategy)) == {"Ann_1", "Ann_2"}
+
+
+def test_a_naming_stands_if_only_the_plays_show_that_it_fits(tmp_path):
+    """Any two of a, b and c are marked together, but never all three."""
+    flows = "x: e -> a b; y: e -> b c; z: e -> a c; all: a b c -> p; on: s -> q"
+    game = named(game_of(flows, "e s", "e a b c p"), Ann="p q")
+    places, transitions = (tuple(range(len(x))) for x in (game.places, game.transitions))
+    distribution = distribute(Strategy(game, game.net, places, transitions))
+    assert "Ann" in distribution.players and not distribution.warnings
+    replace_controllers(tmp_path, controller_files(distribution), [])
+    assert petrisynth.check(game, tmp_path)
+
+
+MESSAGES = """
+    ask0: c0 -> c1 q0; ask1: c1 -> c2 q1; count: c2 v0 v1 -> c3; tell: c3 -> c4 d0 d1;
+    hear0: p0 q0 -> r0; vote0: r0 -> w0 v0; end0: w0 d0 -> z0;
+    hear1: p1 q1 -> r1; vote1: r1 -> w1 v1; end1: w1 d1 -> z1"""
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_without_names_a_participant_stays_in_one_piece(seed):
+    """Messages are places of the system too, so the teams give no hint."""
+    sketched = game_of(MESSAGES, "c0 p0 p1")
+    parts = {"C": "c0 c1 c2 c3 c4", "P0": "p0 r0 w0 z0", "P1": "p1 r1 w1 z1"}
+    families = [find_family(code).game([2]) for code in ("commit", "channel", "track", "broadcast")]
+    for game in named(sketched, **parts), *families:
+        twin = scrambled(game, seed)
+        found = places_by_player(petrisynth.solve(replace(twin, owners={})).strategy).values()
+        used = set().union(*found)
+        assert all(used.intersection(states) in found for states in twin.players.values())
+
+
+def test_players_who_swap_roles_in_every_order_are_not_followed(tmp_path):
+    flows = [f"t{i}: e{i} p{(i + 1) % 10} -> e{(i + 1) % 10} p{i}" for i in range(10)]
+    flows += ["skip: e0 -> eb", "jump: eb p2 -> e2 p0"]
+    queue, turns = (" ".join(f"{kind}{i}" for i in range(1, 10)) for kind in "pe")
+    game = game_of("; ".join(flows), f"e0 {queue}", f"e0 eb {turns}")
+    documents = written(game, tmp_path / "c")
+    assert len(documents) == 11
+    assert_composition_wins(game, documents, tmp_path / "c")
 
 
 def test_the_report_says_what_must_be_communicated(tmp_path):

@@ -13,11 +13,21 @@ from petrisynth.engines.omniscience import refuted_with_full_knowledge
 from petrisynth.engines.registry import run_engine
 from petrisynth.engines.task import Task
 from petrisynth.engines.unfolding.minimum import minimize
-from petrisynth.families.registry import find_family
 from petrisynth.model.scrambling import scrambled
 from reference.oracle import decide
 from reference.progress_games import progress_game
-from support import CORPUS, game_of, known_games, long, needs_corpus, records, run, sketch
+from support import (
+    CORPUS,
+    example,
+    game_of,
+    known_games,
+    long,
+    member,
+    needs_corpus,
+    records,
+    run,
+    sketch,
+)
 
 SPIN = "up: lo -> hi; down: hi -> lo"
 GUESS = "left: e -> l; right: e -> r; sayl: s -> sl; sayr: s -> sr; think: s -> s"
@@ -130,13 +140,8 @@ def test_a_lost_play_shows_its_loop_and_who_waits(tmp_path):
     assert play["detail"] == "the player on 'c' waits for ever"
 
 
-def member(name):
-    family, *parameters = name.split("-")
-    return scrambled(find_family(family).game(list(map(int, parameters))), seed=2)
-
-
 def test_an_empty_win_names_the_clients_that_are_never_served():
-    served = member("arbiter-3")
+    served = member("arbiter-3", seed=2)
     game = replace(served, objective=type(served.objective)())
     result = run_engine("unfolding", Task(game))
     audit(game, result)
@@ -149,7 +154,7 @@ def test_an_empty_win_names_the_clients_that_are_never_served():
 
 
 def test_waiting_in_an_unfair_play_is_listed_but_draws_no_note():
-    result = run_engine("symbolic", Task(member("channel-1")))
+    result = run_engine("symbolic", Task(member("channel-1", seed=2)))
     assert result.left_waiting
     assert result.explanation is None
 
@@ -158,11 +163,19 @@ def test_waiting_in_an_unfair_play_is_listed_but_draws_no_note():
     "name", ["arbiter-4", "track-3-1", "election-3-0", "channel-3", "line-4", "lights-3"]
 )
 def test_protocols_need_no_solver_beyond_the_first_guess(name):
-    game = member(name)
+    game = member(name, seed=2)
     result = run_engine("symbolic", Task(game))
     audit(game, result)
     assert (result.verdict, result.bound) == ("realizable", None)
     assert len(result.strategy.places) <= 2 * len(game.places)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_guess_revises_the_choice_that_made_a_cycle_stagnate(seed):
+    game = scrambled(example("channel")(3), seed)
+    result = run_engine("symbolic", Task(game))
+    audit(game, result)
+    assert (result.verdict, result.bound) == ("realizable", None)
 
 
 def test_a_second_guess_lets_players_decide_on_what_they_have_seen():
@@ -184,7 +197,7 @@ def test_a_second_guess_lets_players_decide_on_what_they_have_seen():
 
 @pytest.mark.parametrize("name", ["arbiter-2", "channel-1", "election-2-0"])
 def test_tables_find_them_too(name):
-    game = member(name)
+    game = member(name, seed=2)
     result = run_engine("symbolic", Task(game, max_bound=3))
     audit(game, result)
     assert result.verdict == "realizable"
@@ -192,7 +205,7 @@ def test_tables_find_them_too(name):
 
 
 def test_minimizing_and_distributing_keep_the_progress(tmp_path):
-    game = member("arbiter-2")
+    game = member("arbiter-2", seed=2)
     least = minimize(Task(game), run_engine("symbolic", Task(game)))
     audit(game, least)
     assert (least.minimal, len(least.strategy.places)) == (True, len(game.places) + 1)

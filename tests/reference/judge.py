@@ -5,7 +5,7 @@ from functools import cache
 from .plain import PlainStrategy, TooLarge, clashes, covers, explore, fire, instances, unsafe
 from .progress import Move, Plays, cycles, idle, losing_play, resting_places
 
-__all__ = ["KINDS", "TooLarge", "is_safe", "left_waiting", "play_shows", "violations"]
+__all__ = ["KINDS", "TooLarge", "faults", "is_safe", "left_waiting", "play_shows", "violations"]
 
 KINDS = ("bad-place", "bad-marking", "nondeterminism", "deadlock", "unjustified-refusal")
 LIMIT = 50_000
@@ -45,27 +45,30 @@ def _plays(game, strategy):
     return Plays(start, start, moves, strategy.places.get, lambda tokens: not firable(tokens))
 
 
-def violations(game, strategy, limit=LIMIT) -> set[str]:
-    """Every kind of violation in some reachable marking or play; none means the strategy wins.
+def faults(game, strategy, limit=LIMIT):
+    """Yield the kinds of violation in each reachable marking, the nearest first.
 
     Commitments alone make an instance firable. One that the net lacks is therefore an
     unjustified refusal and no deadlock, and it still counts towards nondeterminism.
     """
     present = {(name, tuple(sorted(preset))) for name, preset, _ in strategy.transitions.values()}
-    firable_in, found = _firable(game, strategy), set()
+    firable_in = _firable(game, strategy)
     for marking in _markings(strategy, limit):
         labels = tuple(strategy.places[place] for place in marking)
-        firable = firable_in(marking)
-        found |= unsafe(game, labels)
+        firable, found = firable_in(marking), unsafe(game, labels)
         if any(clashes(game, labels, firable)):
             found.add("nondeterminism")
         if not firable and any(instances(game, labels)):
             found.add("deadlock")
         if any((name, tuple(marking[i] for i in taken)) not in present for name, taken in firable):
             found.add("unjustified-refusal")
-    if losing_play(game, _plays(game, strategy)):
-        found.add("no-progress")
-    return found
+        yield found
+
+
+def violations(game, strategy, limit=LIMIT) -> set[str]:
+    """Every kind of violation in some reachable marking or play; none means the strategy wins."""
+    found = set().union(*faults(game, strategy, limit))
+    return found | {"no-progress"} if losing_play(game, _plays(game, strategy)) else found
 
 
 def left_waiting(game, strategy, limit=LIMIT) -> set[str]:

@@ -12,17 +12,11 @@ from petrisynth.engines.registry import run_engine
 from petrisynth.engines.task import Task
 from petrisynth.families.registry import find_family
 from petrisynth.model.game import Captions
-from petrisynth.model.scrambling import scrambled
 from petrisynth.views.decisions import decisions
 from petrisynth.views.records import result_record
 from petrisynth.views.words import describe
 from reference import claims
-from support import INSTANCES, game_of, records, run
-
-
-def member(name, seed=1):
-    family, *parameters = name.split("-")
-    return scrambled(find_family(family).game(list(map(int, parameters))), seed)
+from support import INSTANCES, game_of, member, records, run
 
 
 @pytest.mark.parametrize("engine", ["unfolding", "symbolic"])

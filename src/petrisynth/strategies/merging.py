@@ -46,9 +46,12 @@ class _Merger:
 
     def run(self) -> Strategy:
         kept: defaultdict[int, list[int]] = defaultdict(list)
-        places, environment = list(enumerate(self.strategy.place_labels)), self.strategy.game.environment
+        places, environment = (
+            list(enumerate(self.strategy.place_labels)),
+            self.strategy.game.environment,
+        )
         # The environment comes first, so that what must be remembered stays with the controllers.
-        for place, label in sorted(places[::-1], key=lambda pair: pair[1] not in environment):
+        for place, label in sorted(places, key=lambda x: (x[1] not in environment, -x[0])):
             others = list(dict.fromkeys(map(self.find, kept[label])))
             if self.find(place) not in others and not any(self.merge(o, place) for o in others):
                 others.append(place)

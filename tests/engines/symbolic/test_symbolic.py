@@ -12,16 +12,9 @@ from petrisynth.engines.symbolic.proposal import Proposal
 from petrisynth.engines.symbolic.scenario import HALT
 from petrisynth.engines.symbolic.stage import Stage
 from petrisynth.engines.task import Task
-from petrisynth.families.registry import find_family
-from petrisynth.model.scrambling import scrambled
 from reference import oracle
 from reference.random_games import random_game
-from support import game_of, long
-
-
-def member(name, seed=1):
-    code, *numbers = name.split("-")
-    return scrambled(find_family(code).game(list(map(int, numbers))), seed)
+from support import game_of, long, member
 
 
 def solved(game, solver="cadical", max_bound=None):

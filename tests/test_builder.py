@@ -1,0 +1,125 @@
+"""The public builder, and the models of instances/ that use it."""
+
+import pytest
+
+import petrisynth
+from petrisynth import Builder, InputError
+from support import CORPUS, INSTANCES, example, known_games, long, needs_corpus
+
+TWINS = {
+    "commit-2": ("commit", 2),
+    "commit-4": ("commit", 4),
+    "commit-3-1": ("commit", 3, 1),
+    "arbiter-2": ("arbiter", 2),
+    "arbiter-6": ("arbiter", 6),
+    "channel-1": ("channel", 1),
+    "channel-4": ("channel", 4),
+    "channel-2-0": ("channel", 2, False),
+}
+
+
+@needs_corpus
+@pytest.mark.parametrize("twin", TWINS)
+@long
+def test_short_models_get_the_verdicts_of_their_twins(twin):
+    name, *parameters = TWINS[twin]
+    assert len((INSTANCES / f"{name}.py").read_text().splitlines()) <= 30
+    [row] = (row for row in known_games(CORPUS / "protocols") if row["path"].stem == twin)
+    assert petrisynth.solve(example(name)(*parameters), timeout=60).verdict == row["verdict"]
+
+
+def test_the_game_is_the_one_that_a_file_would_say(tmp_path):
+    game = Builder("shop")
+    clerk, guest = game.system("Clerk", "free, busy"), game.environment("Guest", "out", "in")
+    coin, broke = game.place("coin", env=True), game.place("broke")
+    game.mark(coin, coin, coin)
+    game.move("enter", guest.out >> guest["in"], fair=True)
+    game.meet("greet", clerk.free >> clerk.busy, guest["in"])
+    game.transition("pay", {coin: 2, clerk.busy: 1}, [clerk.free, broke])
+    game.never(broke)
+    game.never(clerk.busy, guest.out)
+    game.duty(*clerk)
+    built = game.build()
+    written = petrisynth.loads("""
+        .options condition="GLOBAL_SAFETY"
+        .places Clerk_free[pending="leave_Clerk_free"] Clerk_busy[pending="leave_Clerk_free"]
+                Guest_out[env] Guest_in[env] coin[env] broke[bad]
+        .transitions enter[fair] greet pay
+        .flows enter: {Guest_out} -> {Guest_in}
+               greet: {Clerk_free, Guest_in} -> {Clerk_busy, Guest_in}
+               pay: {2*coin, Clerk_busy} -> {Clerk_free, broke}
+        .initial_marking {Clerk_free, Guest_out, 3*coin}
+        .final_markings {Clerk_busy, Guest_out}""")
+    assert built == written
+    for name in "shop.apt", "shop.pnml":
+        petrisynth.save(built, tmp_path / name)
+        loaded = petrisynth.load(tmp_path / name)
+        assert (loaded, loaded.name, loaded.warnings) == (built, "shop", ())
+        assert loaded.players == {
+            "Clerk": ("Clerk_free", "Clerk_busy"),
+            "Guest": ("Guest_out", "Guest_in"),
+        }
+
+
+MISTAKES = {
+    "a.wating": "player 'A' has no state 'wating', only 'x' and 'y'",
+    "a[0]": "has no state 0",
+    "a.x >> e.v": "stays within the states of one player",
+    "a.x >> p": "stays within the states of one player",
+    "a.x >> 'y'": "a step leads to a state",
+    "a.x >> a.y >> a.x": "make it two moves",
+    "g.system('A', 'z')": "there is a player 'A' already",
+    "g.system('B')": "needs a state to start in",
+    "g.system('B', ['x', 'y'])": "a state of 'B' needs a name",
+    "g.system('B', 'x y x')": "lists the state 'x' twice",
+    "g.system(3, 'x')": "a player needs a name",
+    "g.place('A_x')": "there is a place 'A_x' already",
+    "g.move('go', a.y >> a.x)": "there is a transition 'go' already; in a loop",
+    "g.move(a.x >> a.y, 'm')": "needs a step",
+    "g.move('m', a.x)": "needs a step",
+    "g.move('m', a.x >> a.y, fair=True)": "only a lone move of the environment",
+    "g.meet('m', a.x >> a.y)": "needs two players",
+    "g.meet(a.x, e.u, p)": "a transition needs a name",
+    "g.meet('m', a, e.u)": "is no state",
+    "g.meet('m', a.x, a.y >> a.x)": "has 'A' in two states at once",
+    "g.meet('m', a.x, Builder().system('Z', 'z').z)": "belongs to another builder",
+    "g.never()": "needs a state",
+    "g.never(a.x, a.y)": "'A' is in one state at a time",
+    "g.never([a.x, e.u])": "is no state",
+    "g.never('A_x')": "is no state",
+    "g.duty(a.x, a.y)": "A_y has a duty already",
+    "g.mark(a.y)": "a player starts in the first of its states",
+    "g.transition('t', [], [p])": "takes no token",
+    "g.transition('t', p, [p])": "lists of states",
+    "g.transition('t', [a.x], [p])": "must take one state of 'A' and give one",
+    "g.transition('t', [p], [a.x])": "must take one state of 'A' and give one",
+    "g.transition('t', {p: 1.5}, [])": "the weight of p must be a whole number",
+    "g.transition('t', [p] * 600_000, [])": "more than the limit",
+    "Builder().build()": "has no player",
+}
+
+
+@pytest.mark.parametrize("call", MISTAKES)
+def test_a_mistake_is_named_at_its_call_and_changes_nothing(call):
+    g = Builder()
+    a, e, p = g.system("A", "x y"), g.environment("E", "u v"), g.place("p")
+    g.move("go", a.x >> a.y)
+    g.duty(a.y)
+    before = g.build()
+    with pytest.raises(InputError, match=MISTAKES[call]):
+        eval(call, {"g": g, "a": a, "e": e, "p": p, "Builder": Builder})
+    assert g.build() == before
+
+
+def test_what_shows_only_at_the_end_draws_a_warning():
+    game = Builder()
+    user, fuel = game.environment("User", "idle busy"), game.place("fuel")
+    game.move("wait", user.idle >> user.idle, fair=True)
+    game.transition("start", [user.idle, fuel], [user.busy])
+    with pytest.warns(UserWarning) as caught:
+        built = game.build()
+    assert [str(warning.message) for warning in caught] == list(built.warnings)
+    assert built.warnings == (
+        "fair moves are ignored without a duty",
+        "'start' can never happen: nothing leads to 'fuel'",
+    )

@@ -6,29 +6,36 @@ import shutil
 import subprocess
 import sys
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 from typer.main import get_command
 
 import petrisynth
 from petrisynth.cli.app import app
-from support import INSTANCES, ROOT, run
+from support import COMMAND, INSTANCES, ROOT, long
 
 BLOCK = re.compile(r"(?:<!-- (write|append): (\S+) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("encodings/*.md")]
 
 
-def assert_shows(shown, command, folder):
-    program, *arguments = shlex.split(command)
-    assert program.endswith("petrisynth")
-    done = run(*arguments, cwd=folder)
-    assert done.returncode == 0, done.stderr
+def output_of(command, folder):
+    program, *arguments = shlex.split(command) if isinstance(command, str) else command
+    assert program.endswith(("petrisynth", "python"))
+    start = [sys.executable] if program == "python" else COMMAND
+    done = subprocess.run([*start, *arguments], cwd=folder, capture_output=True, text=True)
+    assert (done.returncode, "Warning" in done.stderr) == (0, False), done.stderr
+    return done.stdout.strip()
+
+
+def assert_shows(shown, output):
     pattern = ".*".join(map(re.escape, shown.strip().split("...")))
-    assert re.fullmatch(pattern.replace("\\\n.*", ".*"), done.stdout.strip(), re.DOTALL), (
-        done.stdout
-    )
+    assert re.fullmatch(pattern.replace("\\\n.*", ".*"), output, re.DOTALL), output
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/modelling.md", "docs/exports.md"]
+)
 def test_the_commands_shown_give_the_output_shown(page, tmp_path):
     shutil.copytree(INSTANCES, tmp_path / "instances")
     commands = 0
@@ -37,15 +44,28 @@ def test_the_commands_shown_give_the_output_shown(page, tmp_path):
             with open(tmp_path / name, action[0]) as file:
                 file.write(body)
         elif language == "python":
-            subprocess.run([sys.executable, "-c", body], cwd=tmp_path, check=True)
+            printed = output_of(["python", "-c", body], tmp_path)
+        elif language == "output":
+            assert_shows(body, printed)
         elif language == "sh" and "solve" in body:
-            assert_shows("REALIZABLE...", body.split("&&")[-1], tmp_path)
+            assert_shows("REALIZABLE...", output_of(body.split("&&")[-1], tmp_path))
         elif language == "console":
             for transcript in re.split(r"^\$ ", body, flags=re.MULTILINE)[1:]:
                 command, _, shown = transcript.partition("\n")
-                assert_shows(shown, command, tmp_path)
+                assert_shows(shown, output_of(command, tmp_path))
                 commands += 1
     assert commands >= 3
+
+
+@long
+def test_the_notebook_runs(tmp_path):
+    notebook = nbformat.read(INSTANCES / "tour.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    game, lost, won, _, brewed = (c.outputs[0] for c in notebook.cells if c.cell_type == "code")
+    assert "<svg" in game.data["image/svg+xml"]
+    assert "<b>UNREALIZABLE" in lost.data["text/html"]
+    assert "<b>REALIZABLE" in won.data["text/html"]
+    assert "tea" in brewed.data["text/plain"] and "coffee" not in brewed.data["text/plain"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -21,9 +21,11 @@ from support import game_of
 FLOWS = "ask: s -> w; tick: e -> f; tock: f -> e"
 GAME = game_of(FLOWS, "s e", env="e f", pending="w:serve")
 PLAY = Play(("ask",), Violation.NO_PROGRESS, "'w' waits", loop=("tick", "tock"))
-LOST = Result(Verdict.UNREALIZABLE, plays=(PLAY, Play(("ask",), Violation.NO_PROGRESS)))
+LOST = Result(Verdict.UNREALIZABLE, plays=(PLAY, Play(("ask",), Violation.NO_PROGRESS)), game=GAME)
 EAGER = Strategy(game_of(FLOWS, "s e", env="e f"), GAME.net, tuple(range(4)), tuple(range(3)))
-EMPTY_WIN = Result(Verdict.REALIZABLE, strategy=EAGER, left_waiting=("w",), explanation="In vain.")
+EMPTY_WIN = Result(
+    Verdict.REALIZABLE, strategy=EAGER, left_waiting=("w",), explanation="In vain.", game=GAME
+)
 
 
 def test_json_has_the_new_keys_only_where_they_say_something():
@@ -36,14 +38,14 @@ def test_json_has_the_new_keys_only_where_they_say_something():
 def test_a_loop_is_shown_as_repeated_for_ever():
     record, line = result_record("g", LOST), "ask; then, repeated for ever: tick, tock"
     assert f"Play: {line}" in describe(record) and line in LOST._repr_html_()
-    lines = describe(record, (GAME, LOST))
+    lines = describe(record, LOST)
     start = lines.index("  then, repeated for ever:")
     assert [lines[start + offset].split()[1] for offset in (-1, 1, 2)] == ["ask", "tick", "tock"]
 
 
 def test_an_empty_win_is_marked_everywhere():
     record = result_record("g", EMPTY_WIN)
-    assert "In vain." in describe(record) and "In vain." in describe(record, (GAME, EMPTY_WIN))
+    assert "In vain." in describe(record) and "In vain." in describe(record, EMPTY_WIN)
     assert "In vain." in EMPTY_WIN._repr_html_() and "In vain." in render_report(GAME, EMPTY_WIN)
     assert gist(record) == "4 places, but leaves 'w' waiting"
     assert gist(result_record("g", replace(EMPTY_WIN, explanation=None))) == "4 places"

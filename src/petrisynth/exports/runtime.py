@@ -92,7 +92,9 @@ def simulate(*players: Player, steps: int | None = None, seed: int = 0) -> Itera
         waiting.update({name: team[name].offers() for name in guests if done != steps})
 
 
-def run(*players: Player, steps: int | None = None, watch: Callable[[str], object] = str) -> int:
+def run(
+    *players: Player, steps: int | None = None, watch: Callable[[str], object] | None = None
+) -> int:
     """Like `simulate`, but each player has a thread. Returns the number of actions.
 
     `watch` is told of each as it begins. An action ends when the code of all its players has
@@ -125,7 +127,8 @@ def run(*players: Player, steps: int | None = None, watch: Callable[[str], objec
         while done != steps or acting:
             if done != steps and news.empty() and (possible := _possible(waiting)):
                 meeting, guests = random.choice(possible)
-                watch(MEETINGS[meeting].action)
+                if watch:
+                    watch(MEETINGS[meeting].action)
                 done, together = done + 1, threading.Barrier(len(guests))
                 for name, heard in guests.items():
                     del waiting[name]

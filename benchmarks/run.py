@@ -15,6 +15,7 @@ from pathlib import Path
 from catalogue import CORPUS, ROOT, Catalogue, Subject
 from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
+from petrisynth.running.limits import Limits
 from petrisynth.running.settings import Settings
 from petrisynth.views.terminal import Exit, complain
 from reporting import cells, markdown_table, summary, tsv
@@ -70,7 +71,7 @@ class Benchmark:
         # The limit leaves room for the parent process, and for growth between two looks.
         memory = FRONTIER_MEGABYTES - 200 if options.suite == "frontier" else None
         self.configurations = [
-            Settings(engine, solver, timeout=options.timeout, memory=memory)
+            Settings(engine, solver, limits=Limits(options.timeout, memory))
             for engine in dict.fromkeys(options.engines.split(","))
             for solver in dict.fromkeys(options.solvers.split(","))
         ]

@@ -63,13 +63,18 @@ def median_trial(subject: Subject, settings: Settings, repeats: int, scratch: Pa
 
 
 def _trial(subject: Subject, settings: Settings, scratch: Path) -> Trial:
-    assert settings.timeout is not None
+    assert settings.limits.timeout is not None
     command = [sys.executable, "-m", "petrisynth", "solve", str(subject.path), "--json"]
-    command += ["--strategy", str(scratch / "strategy.apt"), "--timeout", str(settings.timeout)]
+    command += [
+        "--strategy",
+        str(scratch / "strategy.apt"),
+        "--timeout",
+        str(settings.limits.timeout),
+    ]
     command += ["--engine", settings.engine, "--solver", settings.solver]
-    if settings.memory:
-        command += ["--memory", str(settings.memory)]
-    usage = measure(command, settings.timeout + _GRACE_SECONDS)
+    if settings.limits.memory:
+        command += ["--memory", str(settings.limits.memory)]
+    usage = measure(command, settings.limits.timeout + _GRACE_SECONDS)
     record: Record
     if usage.killed:
         record = {"verdict": Verdict.UNKNOWN, "reason": "killed long after its timeout"}

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 
@@ -14,3 +16,15 @@ def pytest_collection_modifyitems(config, items):
         is_long = item.get_closest_marker("long") or "browser" in item.fixturenames
         if is_long and not config.getoption("--long"):
             item.add_marker(pytest.mark.skip(reason="a long run; pass --long"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def forking():
+    """pytest's own thread would make every call start a fresh Python, which sees no patches.
+
+    tests/running/test_hosts.py has the other way, in processes of its own.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        for module in "child", "limits":
+            patch.setattr(f"petrisynth.running.{module}.can_fork", lambda: hasattr(os, "fork"))
+        yield

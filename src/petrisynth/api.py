@@ -2,8 +2,10 @@
 
 import os
 import re
+import time
 import warnings
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from petrisynth.builder import Builder
@@ -16,6 +18,7 @@ from petrisynth.model.controller import Controller
 from petrisynth.model.game import Game
 from petrisynth.model.result import CheckResult, Result
 from petrisynth.model.strategy import Strategy
+from petrisynth.running.sources import Source
 
 FilePath = str | os.PathLike[str]
 Names = str | Iterable[str]
@@ -52,21 +55,36 @@ def solve(
     A strategy in the result has passed the checker. A limit gives the
     verdict `unknown`; while minimizing, it gives the smallest strategy so far.
     """
-    from petrisynth.running.race import decide
+    from petrisynth.running.jobs import solve_game, stopped
+    from petrisynth.running.limits import Limits, within
     from petrisynth.running.settings import Settings
 
-    return decide(_game(game), Settings(engine, solver, max_bound, timeout, memory, minimize))
+    settings = Settings(engine, solver, max_bound, Limits(timeout, memory), minimize)
+    started, source = time.monotonic(), _source(game)
+    ending = within(settings.limits, partial(solve_game, source, settings), lambda _: None)
+    if not isinstance(ending, Result):
+        ending = stopped(ending, time.monotonic() - started)
+    return ending.about(game) if isinstance(game, Game) else ending
 
 
-def check(game: Game | FilePath, strategy: Strategy | FilePath) -> CheckResult:
+def check(
+    game: Game | FilePath,
+    strategy: Strategy | FilePath,
+    *,
+    timeout: float | None = None,
+    memory: float | None = None,
+) -> CheckResult:
     """Judge a strategy, the strategy net in a file, or a directory of controllers.
 
     Raises InputError if the net is not made of copies of the game's nodes, or is unbounded.
+    At a limit, `winning` is None.
     """
-    from petrisynth.running.submissions import judged
+    from petrisynth.running.limits import Limits
+    from petrisynth.running.submissions import checked
 
-    _expect(strategy, "a strategy or a path", Strategy, str, os.PathLike)
-    return judged(_game(game), strategy if isinstance(strategy, Strategy) else _file(strategy))[1]
+    _expect(strategy, "a strategy or a path", Strategy, str, bytes, os.PathLike)
+    given = strategy if isinstance(strategy, Strategy) else _file(strategy)
+    return checked(_source(game), given, Limits(timeout, memory))[1]
 
 
 def distribute(strategy: Strategy) -> dict[str, Controller]:
@@ -106,9 +124,9 @@ def _patterns(*roles: Names) -> Patterns:
     return Patterns(*((each,) if isinstance(each, str) else tuple(each) for each in roles))
 
 
-def _game(game: Game | FilePath) -> Game:
+def _source(game: Game | FilePath) -> Game | Source:
     _expect(game, "a game or a path", Game, str, os.PathLike)
-    return game if isinstance(game, Game) else load(game)
+    return game if isinstance(game, Game) else Source.of(os.fspath(_file(game)), Patterns())
 
 
 def _file(path: FilePath) -> FilePath:
@@ -148,9 +166,10 @@ def _display(value: Game | Strategy | Result) -> str | None:
 
 def _in_words(result: Result) -> str:
     from petrisynth.views.records import result_record
-    from petrisynth.views.words import describe
+    from petrisynth.views.words import evidence, headline
 
-    return "\n".join(describe(result_record("", result), result))
+    record = result_record("", result)
+    return "\n".join(headline(record) + evidence(record, result))
 
 
 # Jupyter and `print` ask the values themselves, and the model knows no views.

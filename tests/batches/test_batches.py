@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -189,16 +190,18 @@ def test_any_other_file_is_refused_and_left_alone(tmp_path, content, message):
 
 
 def test_a_crash_or_a_lack_of_memory_costs_one_game(monkeypatch):
-    def work(job):
+    def work(job, send):
         if job.file == "greedy":
             raise MemoryError
         if job.file in ("SIGKILL", "SIGUSR1"):
             os.kill(os.getpid(), signal.Signals[job.file])
-        return run_job(job)
+        return run_job(job, send)
 
     monkeypatch.setattr(batch, "run_job", work)
     verdicts = {"SIGUSR1": "error", "SIGKILL": "unknown", "greedy": "unknown", "ok": "realizable"}
-    outcomes = batch.run_locally(2, [Job(name, WON.read_bytes(), Settings()) for name in verdicts])
+    jobs, receiver = [Job(name, WON.read_bytes(), Settings()) for name in verdicts], Mock()
+    batch.run_locally(2, jobs, receiver)
+    outcomes = (call.args for call in receiver.finished.call_args_list)
     assert {job.file: outcome.record["verdict"] for job, outcome in outcomes} == verdicts
     assert not psutil.Process().children()
 

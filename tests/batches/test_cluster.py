@@ -30,22 +30,30 @@ class Cluster:
     def __init__(self, folder):
         self.folder, self.processes, self.workers = folder, [], []
 
-    def start_scheduler(self):
+    def start_scheduler(self, posing=None):
         file = self.folder / "scheduler.json"
         flags = "--port", "0", "--scheduler-file", file
-        self.scheduler = self.start("scheduler", *flags, without="petrisynth")
+        self.scheduler = self.start("scheduler", *flags, without="petrisynth", posing=posing)
         wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
         self.flags = "--scheduler", self.address
 
-    def start_workers(self, count, without=None):
+    def start_workers(self, count, without=None, posing=None):
         flags = self.address, "--nthreads", "1", "--no-nanny", "--local-directory", self.folder
-        self.workers += [self.start("worker", *flags, without=without) for _ in range(count)]
+        self.workers += [
+            self.start("worker", *flags, without=without, posing=posing) for _ in range(count)
+        ]
         with distributed.Client(self.address) as client:
             client.wait_for_workers(sum(map(is_running, self.workers)), timeout=60)
 
-    def start(self, role, *flags, without):
+    def start(self, role, *flags, without, posing):
+        """`posing` has versions that the process claims to have."""
         hide = f"import sys; sys.modules['{without}'] = None; " if without else ""
+        if posing:
+            hide += (
+                "import distributed.versions as v; real = v.get_package_info; "
+                f"v.get_package_info = lambda *a: real(*a) | {posing}; "
+            )
         program = f"{hide}from distributed.cli.dask_{role} import main; main()"
         command = [sys.executable, "-c", program, *flags, *LOOPBACK]
         self.processes.append(psutil.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL))
@@ -55,16 +63,16 @@ class Cluster:
         return [child for worker in self.workers for child in worker.children(recursive=True)]
 
     def wait_for_solvers(self):
-        """The processes of one game: its interpreter, its worker and an engine."""
-        wait_until(lambda: len(self.solvers()) >= 3)
+        """The processes of one game: its worker and an engine."""
+        wait_until(lambda: len(self.solvers()) >= 2)
         return self.solvers()
 
 
 @contextmanager
-def started(folder):
+def started(folder, posing=None):
     cluster = Cluster(folder)
     try:
-        cluster.start_scheduler()
+        cluster.start_scheduler(posing)
         yield cluster
     finally:
         for process in cluster.processes:
@@ -151,6 +159,23 @@ def test_a_worker_without_petrisynth_and_a_lost_scheduler_are_named(desk, tmp_pa
     assert (process.returncode, desk.lines()) == (2, [])
     assert "Dask scheduler at" in errors
     assert "Traceback" not in errors
+
+
+@pytest.mark.filterwarnings("ignore:Mismatched versions")
+@pytest.mark.parametrize(
+    ("scheduler", "worker", "message"),
+    [
+        ({"python": "3.99.0.final.0"}, None, "the scheduler has Python 3.99, and this machine 3."),
+        (None, {"distributed": "2001.1.0"}, "has distributed 2001.1.0, and this machine"),
+    ],
+)
+def test_other_versions_are_refused_at_once(desk, tmp_path_factory, scheduler, worker, message):
+    with started(tmp_path_factory.mktemp("other"), scheduler) as cluster:
+        if worker:
+            cluster.start_workers(1, posing=worker)
+        done = desk.solve(*cluster.flags)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert message in done.stderr
 
 
 def connect(address):

@@ -1,12 +1,13 @@
+import os
 import shutil
+import subprocess
 
 import pytest
-from typer.main import get_command
 
 import petrisynth
-from petrisynth.cli.app import app
+from petrisynth.cli.grammar import COMMANDS
 from petrisynth.views.terminal import Exit, worst
-from support import INSTANCES, records, run
+from support import COMMAND, INSTANCES, records, run
 
 ALARM = INSTANCES / "alarm.apt"
 LOST = INSTANCES / "alarm-no-communication.apt"
@@ -71,6 +72,12 @@ def test_a_malformed_file_is_status_2(tmp_path):
         ["solve", ALARM, "--strategy", "s.pnml"],
         ["solve", ALARM, "--expect", ALARM],
         ["solve", "."],
+        ["solve", ALARM, "--time", "1"],
+        ["solve", ALARM, "--timeout"],
+        ["solve", ALARM, "--timeout", "-1"],
+        ["solve"],
+        ["slove", ALARM],
+        [],
         ["check", ALARM, INSTANCES / "coin.apt"],
         ["encode", ALARM, "--bound", "2", "-o", "formula.txt"],
     ],
@@ -80,6 +87,46 @@ def test_bad_usage_is_status_2(arguments, tmp_path):
     assert done.returncode == 2
     assert done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_flags_stand_anywhere_and_values_may_start_with_a_dash(tmp_path):
+    shutil.copy(LOST, tmp_path / "-lost.apt")
+    flags = "--json", "--csv", "-t.csv", "--engine=exact"
+    done = run("solve", ALARM, *flags, "--", "-lost.apt", cwd=tmp_path)
+    assert [record["verdict"] for record in records(done)] == ["realizable", "unrealizable"]
+    assert (tmp_path / "-t.csv").exists()
+    assert run("generate", "CM", "-ox.apt", 2, 1, cwd=tmp_path).returncode == 0
+    assert (tmp_path / "x.apt").exists()
+
+
+def test_help_and_version():
+    assert all(name in run("--help").stdout for name in COMMANDS)
+    assert "--max-bound N" in run("solve", "-h").stdout
+    assert run("--version").stdout.startswith("petrisynth 0.")
+
+
+def unread(*arguments, errors_too=False):
+    """The status of a command whose reader has left."""
+    gone, pipe = os.pipe()
+    os.close(gone)
+    command, errors = [*COMMAND, *map(str, arguments)], pipe if errors_too else subprocess.PIPE
+    done = subprocess.run(command, stdout=pipe, stderr=errors)
+    os.close(pipe)
+    assert not done.stderr
+    return done.returncode
+
+
+def test_a_closed_pipe_changes_no_status_and_loses_no_file(folder):
+    assert unread("solve", folder, "--csv", folder / "t.csv") == 0
+    assert len((folder / "t.csv").read_text().splitlines()) == 3
+    assert unread("solve", ALARM, "--strategy", folder / "s.apt") == 0
+    assert unread("check", ALARM, folder / "s.apt") == unread("generate", "AS", 2) == 0
+    assert unread("check", ALARM, ALARM) == 1
+    assert unread("solve", "missing.apt", errors_too=True) == 2
+
+
+def test_a_batch_that_only_prints_stops_at_a_closed_pipe(folder):
+    assert unread("solve", folder) == 141
 
 
 def test_an_input_is_never_written_over(folder):
@@ -124,9 +171,9 @@ def test_the_order_of_exit_statuses():
 
 
 def test_every_command_that_takes_bad_takes_pending(tmp_path):
-    for command in get_command(app).commands.values():
-        names = {parameter.name for parameter in command.params}
-        assert ("bad" in names) == ("pending" in names)
+    for command in COMMANDS.values():
+        names = {names[0] for names, _ in command.arguments}
+        assert ("--bad" in names) == ("--pending" in names)
     run("convert", INSTANCES / "alarm.apt", tmp_path / "g.pnml", "--pending", "go=Env")
     (record,) = records(run("info", tmp_path / "g.pnml", "--pending", "A", "--json"))
     assert record["objective"]["duties"] == {"go": ["Env"], "A": ["A"]}

@@ -9,10 +9,9 @@ import sys
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from typer.main import get_command
 
 import petrisynth
-from petrisynth.cli.app import app
+from petrisynth.cli.grammar import COMMANDS
 from support import COMMAND, INSTANCES, ROOT, long
 
 BLOCK = re.compile(r"(?:<!-- (write|append): (\S+) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
@@ -80,9 +79,9 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_names_every_command_flag_and_public_name():
     reference = (ROOT / "docs" / "reference.md").read_text()
-    for name, command in get_command(app).commands.items():
+    for name, command in COMMANDS.items():
         assert f"`{name} " in reference
-        for parameter in command.params:
-            flags = [flag for flag in parameter.opts if flag.startswith("-")]
+        for names, _ in command.arguments:
+            flags = [flag for flag in names if flag.startswith("-")]
             assert not flags or any(flag in reference for flag in flags), flags
     assert all(f"`{name}" in reference for name in petrisynth.__all__)

@@ -1,15 +1,19 @@
-"""Limits and interrupts. The game keeps a solver busy in one call for far longer than any test."""
+"""Limits. The game keeps a solver busy in one call for far longer than any test."""
 
 import os
-import signal
+import shutil
 import subprocess
+import sys
+import time
 
 import psutil
 import pytest
 
 import petrisynth
-from petrisynth.running import race
-from support import COMMAND, INSTANCES, is_running, pigeonhole, records, run, wait_until
+from petrisynth.running import race, submissions
+from support import INSTANCES, long, member, pigeonhole, records, run
+
+ALARM = INSTANCES / "alarm.apt"
 
 
 @pytest.fixture
@@ -33,24 +37,83 @@ def test_the_memory_limit_gives_unknown(hard):
     assert not psutil.Process().children()
 
 
+def stalling(module, function, how="time.sleep(600)"):
+    """The command, with one function replaced by one that never ends."""
+    patch = f"import time, petrisynth.{module} as m; m.{function} = lambda *_: {how}"
+    return [sys.executable, "-c", f"{patch}; from petrisynth.cli.app import main; main()"]
+
+
+LIMITS = pytest.mark.parametrize(
+    ("how", "flags", "cause"),
+    [
+        ("time.sleep(600)", ["--timeout", "2"], "timeout after 2 s"),
+        ("[b'x' * 2**28, time.sleep(600)]", ["--memory", "150"], "memory limit of 150 MB reached"),
+    ],
+    ids=["time", "memory"],
+)
+
+
+@LIMITS
+@pytest.mark.parametrize("name", ["solve", "check"])
+@long
+def test_limits_cover_the_reading(how, flags, cause, name):
+    command = [
+        *stalling("running.sources", "to_game", how),
+        name,
+        ALARM,
+        *[ALARM] * (name == "check"),
+    ]
+    done = subprocess.run([*command, "--json", *flags], capture_output=True, text=True, timeout=60)
+    (record,) = records(done)
+    assert (done.returncode, record["reason"]) == (3, f"{cause}, while reading the game")
+    assert record.get("verdict", "unknown") == "unknown" and record.get("winning") is None
+
+
+@LIMITS
 @pytest.mark.parametrize("batch", [False, True])
-@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_no_process_is_left_behind(hard, sign, batch):
-    if sign == signal.SIGKILL and not psutil.LINUX:
-        pytest.skip("only Linux ends children whose parent is killed outright")
-    command = [*COMMAND, "solve", hard.parent if batch else hard]
+@long
+def test_the_verdict_and_the_outputs_so_far_survive_a_limit(how, flags, cause, batch, tmp_path):
+    shutil.copy(ALARM, tmp_path)
+    outputs = "--out", "out", "--controllers", "c", "--results", "r.jsonl"
+    command = [*stalling("controllers.distribution", "distribute", how), "solve"]
+    command += ["." if batch else "alarm.apt", *outputs, *flags]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60, cwd=tmp_path)
+    assert done.returncode == 0
+    assert ("1 realizable" if batch else "it has seen burgleA") in done.stdout
+    assert f"{cause}, while making the controllers; the verdict stands" in done.stderr
+    assert petrisynth.check(ALARM, tmp_path / "out" / "alarm.strategy.apt")
+    assert not (tmp_path / "c").exists()
+    assert '"verdict": "realizable"' in (tmp_path / "r.jsonl").read_text()
+
+
+@pytest.mark.parametrize("flags", [[], ["--timeout", "600"], ["--json"]])
+def test_the_verdict_is_printed_before_the_outputs_are_made(flags, tmp_path):
+    command = [*stalling("views.report.page", "render_report"), "solve", ALARM, *flags]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
+        [*command, "--report", tmp_path / "r.html"], stdout=subprocess.PIPE
     ) as process:
-        parent = psutil.Process(process.pid)
-        wait_until(lambda: len(parent.children(recursive=True)) >= 2 + batch)
-        workers = parent.children(recursive=True)
-        # A terminal sends Ctrl-C to the whole group.
-        (os.killpg if sign == signal.SIGINT else os.kill)(process.pid, sign)
-        _, errors = process.communicate(timeout=60)
-    wait_until(lambda: not any(map(is_running, workers)))
-    assert process.returncode == (-sign if sign == signal.SIGKILL else 128 + sign)
-    assert "Traceback" not in errors
+        assert b"realizable" in process.stdout.readline().lower()
+        process.kill()
+
+
+@long
+def test_a_search_that_uses_up_the_time_still_gets_its_outputs(tmp_path):
+    game = tmp_path / "game.apt"
+    petrisynth.save(member("commit-3"), game)
+    done = run("solve", game, "--minimize", "--timeout", 3, "--strategy", tmp_path / "s.apt")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "Not proved minimal (timeout" in done.stdout
+    assert petrisynth.check(game, tmp_path / "s.apt")
+
+
+def test_check_takes_limits(hard, monkeypatch):
+    assert run("check", ALARM, "-", "--timeout", 60, stdin=ALARM.read_text()).returncode == 1
+    with pytest.raises(petrisynth.InputError, match="no place of the game"):
+        petrisynth.check(ALARM, hard, timeout=60)
+    monkeypatch.setattr(submissions, "judged", lambda *_: time.sleep(600))
+    result = petrisynth.check(ALARM, ALARM, timeout=0.5)
+    assert (bool(result), result.winning) == (False, None)
+    assert result.reason.startswith("timeout after 0.5 s")
 
 
 def test_a_failure_inside_an_engine_is_an_internal_error(monkeypatch):

@@ -14,7 +14,7 @@ from petrisynth.families.registry import find_family
 from petrisynth.model.game import Captions
 from petrisynth.views.decisions import decisions
 from petrisynth.views.records import result_record
-from petrisynth.views.words import describe
+from petrisynth.views.words import evidence
 from reference import claims
 from support import INSTANCES, game_of, member, records, run
 
@@ -100,7 +100,7 @@ def test_words_use_names_and_data_keeps_ids():
     names = Captions({game.net.place_index["s"]: "the cook"}, {0: "rain", 1: "rain", 2: "grill"})
     game = replace(game, captions=names)
     result = petrisynth.solve(game, engine="bounded")
-    text = " ".join(" ".join(describe(result_record("", result), result)).split())
+    text = " ".join(" ".join(evidence(result_record("", result), result)).split())
     assert all(f"'{name}'" in text for name in ("the cook", "rain (t0)", "rain (t1)", "grill"))
     assert "t2" not in text + result._repr_html_()
     assert (result.confusion.place, set(result.confusion.moves)) == ("s", {"t2", "t3"})

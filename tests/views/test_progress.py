@@ -15,7 +15,7 @@ from petrisynth.views.pictures.rendering import RENDERERS
 from petrisynth.views.pictures.scene import arrange
 from petrisynth.views.records import result_record
 from petrisynth.views.report.page import render_report
-from petrisynth.views.words import describe, gist
+from petrisynth.views.words import evidence, gist
 from support import game_of
 
 FLOWS = "ask: s -> w; tick: e -> f; tock: f -> e"
@@ -37,15 +37,15 @@ def test_json_has_the_new_keys_only_where_they_say_something():
 
 def test_a_loop_is_shown_as_repeated_for_ever():
     record, line = result_record("g", LOST), "ask; then, repeated for ever: tick, tock"
-    assert f"Play: {line}" in describe(record) and line in LOST._repr_html_()
-    lines = describe(record, LOST)
+    assert f"Play: {line}" in evidence(record) and line in LOST._repr_html_()
+    lines = evidence(record, LOST)
     start = lines.index("  then, repeated for ever:")
     assert [lines[start + offset].split()[1] for offset in (-1, 1, 2)] == ["ask", "tick", "tock"]
 
 
 def test_an_empty_win_is_marked_everywhere():
     record = result_record("g", EMPTY_WIN)
-    assert "In vain." in describe(record) and "In vain." in describe(record, EMPTY_WIN)
+    assert "In vain." in evidence(record) and "In vain." in evidence(record, EMPTY_WIN)
     assert "In vain." in EMPTY_WIN._repr_html_() and "In vain." in render_report(GAME, EMPTY_WIN)
     assert gist(record) == "4 places, but leaves 'w' waiting"
     assert gist(result_record("g", replace(EMPTY_WIN, explanation=None))) == "4 places"

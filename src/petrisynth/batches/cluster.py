@@ -4,6 +4,7 @@ import logging
 import pickle
 import time
 import uuid
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -11,13 +12,13 @@ from importlib.metadata import version
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from petrisynth.batches.local import TICK_SECONDS, Outcomes, Runner, Watcher, survive
-from petrisynth.errors import InputError
+from petrisynth.batches.local import Receiver, Runner
+from petrisynth.errors import InputError, InternalError
 from petrisynth.model.phrases import counted, listing
-from petrisynth.running.child import Crash
-from petrisynth.running.jobs import Job, Outcome
+from petrisynth.running.jobs import Job, Outcome, failed
 
 CONNECT_SECONDS = 10
+_TICK_SECONDS = 0.25
 _PARTING_SECONDS = 2
 _CENSUS_SECONDS = 2
 # Enough to keep every thread busy, without holding a whole batch in memory.
@@ -56,7 +57,10 @@ def _unconnected_client() -> Any:
 
 def _connect(client: Any, address: str) -> None:
     try:
-        client.__init__(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        # Its warning of other versions is a page long, and ours follows.
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            client.__init__(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
@@ -68,6 +72,7 @@ class _Cluster:
 
     def check_workers(self) -> int:
         """Returns their number."""
+        self._check_versions()
         with self._connected():
             answers = self._client.run(_portable_task(), self._release, None, on_error="return")
         # Any other failure is that of a worker which is just leaving.
@@ -76,7 +81,7 @@ class _Cluster:
             raise self._unfit(listing(unfit, most=3), next(iter(unfit.values())))
         return len(answers)
 
-    def run(self, jobs: Iterable[Job], watch: Watcher) -> Outcomes:
+    def run(self, jobs: Iterable[Job], receiver: Receiver) -> None:
         sent: dict[str, tuple[Job, Any]] = {}
         arrived: SimpleQueue[Any] = SimpleQueue()
         pending, next_census = iter(jobs), 0.0
@@ -84,7 +89,9 @@ class _Cluster:
         while True:
             if time.monotonic() >= next_census:
                 with self._connected():
-                    threads = self._client.nthreads()
+                    known, threads = set(threads), self._client.nthreads()
+                if not known.issuperset(threads):
+                    self._check_versions()
                 next_census = time.monotonic() + _CENSUS_SECONDS
             room = max(1, _GAMES_A_THREAD * sum(threads.values()))
             while len(sent) < room and (job := next(pending, None)):
@@ -93,31 +100,52 @@ class _Cluster:
                 future.add_done_callback(arrived.put)
             if not sent:
                 return
-            watch(f"on {counted(len(threads), 'worker')}" if threads else "waiting for workers")
+            workers = counted(len(threads), "worker")
+            receiver.show(f"on {workers}" if threads else "waiting for workers")
             try:
-                job, future = sent.pop(arrived.get(timeout=TICK_SECONDS).key)
+                job, future = sent.pop(arrived.get(timeout=_TICK_SECONDS).key)
             except Empty:
                 continue
-            yield job, survive(job, self._collect(future))
+            receiver.finished(job, self._collect(job, future))
 
     def _submit(self, job: Job) -> Any:
         key = f"petrisynth-{uuid.uuid4().hex}"
         with self._connected():
             return self._client.submit(_portable_task(), self._release, pickle.dumps(job), key=key)
 
-    def _collect(self, future: Any) -> Outcome | Crash:
+    def _collect(self, job: Job, future: Any) -> Outcome:
         from distributed import KilledWorker
 
         with self._connected():
             error = future.exception()
             if error is None:
-                outcome: Outcome | Crash = pickle.loads(future.result())
+                outcome: Outcome = pickle.loads(future.result())
         future.release()
         if isinstance(error, ImportError):
             raise self._unfit("a worker that joined later", error)
+        if error is None:
+            return outcome
+        # A worker that has just joined may be unfit.
+        self._check_versions()
+        cause = f"{error} ({type(error).__name__} on a worker)"
         if isinstance(error, KilledWorker):
-            return Crash("every Dask worker that took the game died")
-        return outcome if error is None else Crash(f"{error} ({type(error).__name__} on a worker)")
+            cause = "every Dask worker that took the game died"
+        return failed(job.file, InternalError(cause))
+
+    def _check_versions(self) -> None:
+        """Dask sends pickled code, which another version cannot run, or even unpack."""
+        with self._connected():
+            found = self._client.get_versions()
+        machines = {"the scheduler": found["scheduler"]}
+        machines |= {f"the worker {name}": about for name, about in found["workers"].items()}
+        ours = _versions(found["client"])
+        for machine, about in machines.items():
+            for package, theirs in _versions(about).items():
+                if theirs != ours[package]:
+                    raise InputError(
+                        f"the Dask cluster at {self._address} needs the same versions everywhere: "
+                        f"{machine} has {package} {theirs}, and this machine {ours[package]}"
+                    )
 
     def _unfit(self, workers: str, cause: ImportError) -> InputError:
         need = f"every worker of {self._address} needs petrisynth {self._release}"
@@ -136,6 +164,12 @@ class _Cluster:
             if isinstance(error, OSError) or self._client.status != "running":
                 raise lost from None
             raise
+
+
+def _versions(about: dict[str, Any]) -> dict[str, str]:
+    packages = about["packages"]
+    python = ".".join(packages["python"].split(".")[:2])
+    return {"Python": python, **{name: packages[name] for name in ("dask", "distributed")}}
 
 
 def _portable_task() -> Callable[[str, bytes | None], bytes | None]:

@@ -25,12 +25,18 @@ class Request:
     scheduler: str | None
     expect: str | None
 
-    def job(self, file: str) -> Job:
+    @property
+    def only_prints(self) -> bool:
+        outputs = self.strategy, self.controllers, self.report, self.out, self.results, self.csv
+        return not any(outputs) and not self.expect
+
+    def job(self, file: str, is_alone: bool) -> Job:
         return Job(
             file,
             read_bytes(file),
             self.settings,
             self.patterns,
+            wants_words=is_alone and not self.as_json,
             wants_strategy=bool(self.strategy or self.out),
             wants_controllers=bool(self.controllers),
             wants_report=bool(self.report),

@@ -75,6 +75,9 @@ class ResultsFile:
     def close(self) -> None:
         with self._explaining("write"), self._stream:
             if self._has_replaced_lines:
+                # Windows replaces no open file. Elsewhere the lock must last until the end.
+                if sys.platform == "win32":
+                    self._stream.close()
                 write_atomically(self.path, b"".join(self._lines))
 
     def _open_locked(self) -> BufferedRandom:

@@ -45,7 +45,7 @@ class Ledger:
         # Their order decides the duty of a place that several match.
         self._pending = list(dict.fromkeys(request.patterns.pending))
         self._duties: dict[str, bool] = {}
-        limits = {"timeout": settings.timeout, "memory": settings.memory}
+        limits = vars(settings.limits)
         # JSON has no infinity.
         self._limits = {name: limit and min(limit, 1e18) for name, limit in limits.items()}
 
@@ -65,7 +65,10 @@ class Ledger:
         return outcome
 
     def reconcile(self, job: Job, outcome: Outcome) -> Outcome:
-        """The outcome that stands when a decided game was solved again: not a worse one."""
+        """The outcome that stands when a decided game was solved again: not a worse one.
+
+        It follows from the record alone, so the verdict can be shown before the outputs exist.
+        """
         earlier, record = self._earlier(job), outcome.record
         if not earlier or record.get("internal"):
             return outcome

@@ -9,23 +9,29 @@ from typing import TYPE_CHECKING
 from petrisynth.batches.destinations import Destinations
 from petrisynth.batches.discovery import find_games
 from petrisynth.batches.expectations import Expectations
-from petrisynth.batches.local import Runner, run_locally
+from petrisynth.batches.local import Runner, run_alone, run_locally
 from petrisynth.batches.request import Request
-from petrisynth.errors import InputError, InternalError
+from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
 from petrisynth.model.phrases import counted
-from petrisynth.model.result import Result, Verdict
-from petrisynth.running.jobs import Job, Outcome, failed, outcome_of, solve_job
+from petrisynth.model.result import Verdict
+from petrisynth.running.jobs import Job, Outcome, failed
 from petrisynth.views.batch_table import BatchView
-from petrisynth.views.records import ERROR, RESUMED, Record
-from petrisynth.views.terminal import Exit, complain, say, say_json, status, worst
-from petrisynth.views.words import describe, describe_controllers
+from petrisynth.views.records import ERROR, Record
+from petrisynth.views.terminal import (
+    ClosedPipeError,
+    Exit,
+    complain,
+    is_unread,
+    say,
+    say_json,
+    status,
+    worst,
+)
+from petrisynth.views.words import describe_controllers, evidence, headline
 
 if TYPE_CHECKING:
     from petrisynth.batches.resuming import Ledger
-
-
-_QUIET_SECONDS = 0.5
 
 
 def solve_paths(request: Request) -> Exit:
@@ -59,8 +65,7 @@ class _Run:
             elif self.is_batch:
                 self.solve_with(partial(run_locally, request.jobs))
             else:
-                for job in self.open_jobs(copies=[]):
-                    self.solve_here(job)
+                self.solve_with(run_alone)
         if request.csv:
             from petrisynth.views.csv_export import format_csv
 
@@ -88,9 +93,9 @@ class _Run:
         started: set[str] = set()
         for file in self.entries:
             try:
-                job = self.request.job(file)
+                job = self.request.job(file, is_alone=not self.is_batch)
             except InputError as error:
-                self.accept(None, failed(file, error))
+                self.finished(None, failed(file, error))
                 continue
             if not self.ledger:
                 yield job
@@ -106,16 +111,8 @@ class _Run:
         outcome = self.ledger.recall(job) if self.ledger else None
         if outcome:
             self.announce(outcome)
+            self.elaborate(outcome)
         return outcome is not None
-
-    def solve_here(self, job: Job) -> None:
-        try:
-            result = solve_job(job, _show_engines)
-            outcome = outcome_of(job, result)
-        except (InputError, InternalError) as error:
-            self.accept(job, failed(job.file, error))
-            return
-        self.accept(job, outcome, result)
 
     def solve_with(self, runner: Runner) -> None:
         has_table = self.is_batch and not self.request.as_json
@@ -124,23 +121,39 @@ class _Run:
         copies: list[Job] = []
         try:
             for jobs in self.open_jobs(copies), (job for job in copies if not self.resume(job)):
-                with closing(runner(jobs, self.view.show_progress)) as outcomes:
-                    for job, outcome in outcomes:
-                        self.accept(job, outcome)
+                runner(jobs, self)
         except (KeyboardInterrupt, InputError):
-            complain("stopped", self.view.summary())
+            if self.is_batch:
+                complain("stopped", self.view.summary())
             raise
         if has_table:
             say("", self.view.summary())
 
-    def accept(self, job: Job | None, outcome: Outcome, solved: Result | None = None) -> None:
+    def show(self, activity: str) -> None:
+        if not self.is_batch:
+            status(activity)
+        elif is_unread() and self.request.only_prints:
+            raise ClosedPipeError
+        else:
+            self.view.show_progress(activity)
+
+    def decided(self, job: Job, outcome: Outcome) -> None:
+        self.announce(self.ledger.reconcile(job, outcome) if self.ledger else outcome)
+
+    def finished(self, job: Job | None, outcome: Outcome) -> None:
         if self.ledger and job:
             outcome = self.ledger.reconcile(job, outcome)
-        # The files come first, so that a kill leaves no result without them.
-        self.try_writing(partial(self.destinations.write, outcome.record["file"], outcome))
+        file = outcome.record["file"]
+        # The files come first, so that a kill leaves no line of results without them.
+        self.try_writing(partial(self.destinations.write, file, outcome))
         if self.ledger:
             self.ledger.note(job, outcome)
-        self.announce(outcome, solved)
+        if file not in self.records:
+            self.announce(outcome)
+        elif outcome.record["verdict"] == ERROR != self.records[file]["verdict"]:
+            complain("error", outcome.record["reason"])
+            self.statuses.append(_status(outcome.record))
+        self.elaborate(outcome)
 
     def try_writing(self, write: Callable[[], None]) -> None:
         try:
@@ -149,7 +162,7 @@ class _Run:
             complain("error", str(error))
             self.statuses.append(Exit.BAD_INPUT)
 
-    def announce(self, outcome: Outcome, solved: Result | None = None) -> None:
+    def announce(self, outcome: Outcome) -> None:
         record = outcome.record
         entry, verdict = self.entries[record["file"]], record["verdict"]
         complain("warning", *outcome.warnings)
@@ -167,16 +180,17 @@ class _Run:
         elif self.is_batch:
             say(self.view.row(record))
         elif verdict != ERROR:
-            say(*describe(record, None if RESUMED in record else solved))
-            if outcome.controllers:
-                say(*describe_controllers(outcome.controllers, str(self.request.controllers)))
+            say(*headline(record))
         if self.is_batch:
             self.view.show_progress()
 
-
-def _show_engines(engines: dict[str, str], seconds: float) -> None:
-    if seconds >= _QUIET_SECONDS:
-        status("  |  ".join([f"{seconds:.1f} s", *(f"{e}: {s}" for e, s in engines.items())]))
+    def elaborate(self, outcome: Outcome) -> None:
+        record = outcome.record
+        if not (self.request.as_json or self.is_batch or record["verdict"] == ERROR):
+            say(*(evidence(record) if outcome.words is None else outcome.words))
+            if outcome.controllers:
+                say(*describe_controllers(outcome.controllers, str(self.request.controllers)))
+        complain("warning", *(f"{record['file']}: {remark}" for remark in outcome.remarks))
 
 
 def _status(record: Record) -> Exit:

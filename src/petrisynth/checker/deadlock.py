@@ -12,6 +12,8 @@ from petrisynth.checker.prefix import Prefix
 
 _TRUE = 1
 
+_BREATH = 10_000
+
 
 def find_deadlock(prefix: Prefix, deterministic: bool) -> list[int] | None:
     """A configuration after which nothing is firable although the game enables a transition."""
@@ -92,7 +94,12 @@ class _Search:
         taken = self.encode_configuration()
         self.encode_nothing_firable(taken)
         self.encode_something_enabled(taken, resting, refused)
-        if not self.solver.solve():
+        # Between two calls, another thread can notice that the parent process is gone.
+        answer = None
+        while answer is None:
+            self.solver.conf_budget(_BREATH)
+            answer = self.solver.solve_limited()
+        if not answer:
             return None
         model = set(self.solver.get_model())
         return [e for e, literal in self.fired.items() if e != INITIAL and literal in model]

@@ -1,100 +1,145 @@
-"""The commands other than `solve`."""
+"""What each command does. Each imports its work only when it runs, to start quickly."""
 
-import sys
-from pathlib import Path
+from argparse import Namespace
 
-from petrisynth import api
 from petrisynth.errors import InputError
-from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.files import output_suffix, write_atomically
 from petrisynth.formats.games import from_game, to_game
 from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import GAME_SUFFIXES, read_document
-from petrisynth.formats.writing import write_document
 from petrisynth.model.game import Game
-from petrisynth.views.records import check_record
-from petrisynth.views.terminal import Exit, complain, say, say_json
-from petrisynth.views.words import describe_plays
+from petrisynth.running.limits import Limits
+from petrisynth.running.sources import Source, game_from
+from petrisynth.views.terminal import Exit, complain, say, say_json, write
 
 
-def check_strategy(game_file: str, patterns: Patterns, strategy_file: str, as_json: bool) -> Exit:
-    game = load_game(game_file, patterns)
-    result = api.check(game, strategy_file)
-    if as_json:
+def solve(given: Namespace) -> Exit:
+    from petrisynth.batches.request import Request
+    from petrisynth.batches.solving import solve_paths
+    from petrisynth.running.settings import Settings
+
+    limits = Limits(given.timeout, given.memory)
+    request = Request(
+        paths=given.paths,
+        settings=Settings(given.engine, given.solver, given.max_bound, limits, given.minimize),
+        patterns=_patterns(given),
+        as_json=given.json,
+        jobs=given.jobs,
+        strategy=given.strategy,
+        controllers=given.controllers,
+        report=given.report,
+        out=given.out,
+        results=given.results,
+        csv=given.csv,
+        scheduler=given.scheduler,
+        expect=given.expect,
+    )
+    return solve_paths(request)
+
+
+def check(given: Namespace) -> Exit:
+    from petrisynth.running.submissions import checked
+    from petrisynth.views.records import check_record
+    from petrisynth.views.words import describe_plays
+
+    limits = Limits(given.timeout, given.memory)
+    game, result = checked(Source.of(given.game, _patterns(given)), given.strategy, limits)
+    complain("warning", *(game.warnings if game else ()))
+    if given.json:
         say_json(check_record(result))
-    else:
+    elif game:
         say("WINNING" if result.winning else "LOSING", *describe_plays(game, result.plays))
-    return Exit.OK if result.winning else Exit.LOSES
+    else:
+        say("UNKNOWN", f"Not judged: {result.reason}.")
+    return {True: Exit.OK, False: Exit.LOSES, None: Exit.UNKNOWN}[result.winning]
 
 
-def export(game_file: str, patterns: Patterns, strategy_file: str, output: Path) -> Exit:
+def export(given: Namespace) -> Exit:
     from petrisynth.running.exporting import WRITERS, exported
+    from petrisynth.views.words import describe_plays
 
-    suffix = output_suffix(output, WRITERS, [game_file, strategy_file])
-    game = load_game(game_file, patterns)
-    result = exported(game, strategy_file, suffix)
-    complain("warning", *(f"{strategy_file}: {warning}" for warning in result.warnings))
+    suffix = output_suffix(given.output, WRITERS, [given.game, given.strategy])
+    game = _game(given)
+    result = exported(game, given.strategy, suffix)
+    complain("warning", *(f"{given.strategy}: {warning}" for warning in result.warnings))
     if result.text is None:
         say("LOSING", *describe_plays(game, result.lost))
-        complain("error", f"{output} is not written: a strategy that loses goes only to .pml")
+        complain("error", f"{given.output} is not written: a strategy that loses goes only to .pml")
         return Exit.LOSES
-    write_atomically(output, result.text)
+    write_atomically(given.output, result.text)
     return Exit.OK
 
 
-def write_encoding(game_file: str, patterns: Patterns, bound: int, output: Path) -> None:
-    from petrisynth.engines.decision_sets.export import WRITERS, bounded_encoding
-    from petrisynth.engines.task import GaveUpError
+def info(given: Namespace) -> None:
+    from petrisynth.views.info import show_info
 
-    suffix = output_suffix(output, WRITERS, [game_file])
-    game = load_game(game_file, patterns)
-    try:
-        write_atomically(output, bounded_encoding(game, bound, suffix))
-    except GaveUpError as error:
-        raise InputError(f"{game_file}: the bounded encoding does not apply: {error}") from None
+    show_info(given.game, _game(given), given.json)
 
 
-def write_graph_game(game_file: str, patterns: Patterns, most_states: int, output: Path) -> None:
+def graph(given: Namespace) -> None:
     from petrisynth.engines.decision_sets.graph_game import graph_game
     from petrisynth.engines.task import GaveUpError, Task
     from petrisynth.views.pictures.graph_game import graph_game_dot
 
-    output_suffix(output, [".dot"], [game_file])
+    output_suffix(given.output, [".dot"], [given.game])
     try:
-        graph = graph_game(Task(load_game(game_file, patterns)), most_states)
+        found = graph_game(Task(_game(given)), given.max_states)
     except GaveUpError as error:
-        raise InputError(f"{game_file}: the finite-graph game is not written: {error}") from None
-    write_atomically(output, graph_game_dot(graph))
+        raise InputError(f"{given.game}: the finite-graph game is not written: {error}") from None
+    write_atomically(given.output, graph_game_dot(found))
 
 
-def load_game(file: str, patterns: Patterns) -> Game:
-    game = api.load(file, env=patterns.env, bad=patterns.bad, pending=patterns.pending)
-    complain("warning", *game.warnings)
-    return game
+def encode(given: Namespace) -> None:
+    from petrisynth.engines.decision_sets.export import WRITERS, bounded_encoding
+    from petrisynth.engines.task import GaveUpError
+
+    suffix = output_suffix(given.output, WRITERS, [given.game])
+    try:
+        write_atomically(given.output, bounded_encoding(_game(given), given.bound, suffix))
+    except GaveUpError as error:
+        raise InputError(f"{given.game}: the bounded encoding does not apply: {error}") from None
 
 
-def convert(source: str, patterns: Patterns, output: Path) -> None:
-    output_suffix(output, GAME_SUFFIXES, [source])
-    document = patterns.apply(read_document(source))
+def draw(given: Namespace) -> None:
+    from petrisynth.views import drawing
+
+    drawing.draw(given.game, _patterns(given), given.output)
+
+
+def convert(given: Namespace) -> None:
+    from petrisynth.formats.writing import write_document
+
+    output_suffix(given.output, GAME_SUFFIXES, [given.game])
+    document = _patterns(given).apply(read_document(given.game))
     # What is no game is refused: another tool would take an inhibitor arc for an ordinary one.
     complain("warning", *to_game(document).warnings)
-    write_document(document, output)
+    write_document(document, given.output)
 
 
-def generate(name: str | None, parameters: list[int], output: Path | None) -> None:
+def generate(given: Namespace) -> None:
     from petrisynth.families.registry import find_family, overview
+    from petrisynth.formats.apt_writer import format_apt
 
-    if name is None:
-        if output:
+    if given.family is None:
+        if given.output:
             raise InputError("name a family to write; `petrisynth generate` lists them")
         say(*overview())
         return
-    family = find_family(name)
-    if output:
-        output_suffix(output, [".apt"], [])
+    family, parameters = find_family(given.family), given.parameters
+    if given.output:
+        output_suffix(given.output, [".apt"], [])
     text = format_apt(from_game(family.game(parameters), family.description(parameters)))
-    if output:
-        write_atomically(output, text)
+    if given.output:
+        write_atomically(given.output, text)
     else:
-        sys.stdout.write(text)
-        sys.stdout.flush()
+        write(text)
+
+
+def _patterns(given: Namespace) -> Patterns:
+    return Patterns(tuple(given.env), tuple(given.bad), tuple(given.pending))
+
+
+def _game(given: Namespace) -> Game:
+    game = game_from(Source.of(given.game, _patterns(given)))
+    complain("warning", *game.warnings)
+    return game

@@ -1,10 +1,13 @@
 """CaDiCaL, through PySAT."""
 
 from collections.abc import Callable, Sequence
+from math import inf
 
 from pysat.solvers import Cadical195
 
 _STEADY_CONFLICTS = 500
+_BREATH = 10_000
+"""Conflicts in one call. Until it ends, no other thread can notice that the parent is gone."""
 
 
 class CadicalBackend:
@@ -30,11 +33,12 @@ class CadicalBackend:
         return self._search(assumptions, conflicts)
 
     def _search(self, assumptions: Sequence[int], conflicts: int | None) -> bool | None:
-        if conflicts is None:
-            return bool(self._solver.solve(assumptions))
-        self._solver.conf_budget(conflicts)
-        answer: bool | None = self._solver.solve_limited(assumptions)
-        return answer
+        left = inf if conflicts is None else conflicts
+        while True:
+            self._solver.conf_budget(int(min(left, _BREATH)))
+            answer: bool | None = self._solver.solve_limited(assumptions)
+            if answer is not None or (left := left - _BREATH) <= 0:
+                return answer
 
     def model(self) -> list[int]:
         model: list[int] = self._solver.get_model()

@@ -1,7 +1,7 @@
 """What solving a game and checking a strategy return."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from petrisynth.model.game import Game
@@ -86,13 +86,21 @@ class Result:
     game: Game | None = field(default=None, repr=False, compare=False)
     """Joins the result when that leaves the engines, for the views."""
 
+    def about(self, game: Game) -> "Result":
+        """With the caller's own game, in place of a copy from another process."""
+        return replace(
+            self, game=game, strategy=self.strategy and replace(self.strategy, game=game)
+        )
+
 
 @dataclass(frozen=True)
 class CheckResult:
     """Whether a strategy wins; if not, a play that it loses."""
 
-    winning: bool
+    winning: bool | None
+    """None if a limit was reached."""
     plays: tuple[Play, ...] = ()
+    reason: str | None = None
 
     def __bool__(self) -> bool:
-        return self.winning
+        return bool(self.winning)

@@ -1,21 +1,26 @@
-"""One game from file content to result, wherever that runs. It touches no file."""
+"""One game from file content to result and outputs, wherever that runs. It touches no file."""
 
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from math import inf
 
 from petrisynth.errors import InputError, InternalError
-from petrisynth.formats.apt_writer import format_apt
-from petrisynth.formats.games import to_game
 from petrisynth.formats.patterns import Patterns
-from petrisynth.formats.reading import parse_document
-from petrisynth.formats.strategies import from_strategy
-from petrisynth.model.result import Result
-from petrisynth.running.race import Listener, decide
+from petrisynth.model.game import Game
+from petrisynth.model.result import Result, Verdict
+from petrisynth.running.limits import Phase
+from petrisynth.running.race import decide
 from petrisynth.running.settings import Settings
+from petrisynth.running.sources import Source, game_from
+from petrisynth.running.worker import Crash, Send
 from petrisynth.views.records import Record, error_record, result_record
 
 STRATEGY_SUFFIX = ".strategy.apt"
 REPORT_SUFFIX = ".report.html"
+
+_GRACE_SECONDS = 1.0
+_GRACE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,7 @@ class Job:
     data: bytes
     settings: Settings
     patterns: Patterns = field(default_factory=Patterns)
+    wants_words: bool = False
     wants_strategy: bool = False
     wants_controllers: bool = False
     wants_report: bool = False
@@ -33,46 +39,100 @@ class Job:
 class Outcome:
     record: Record
     warnings: tuple[str, ...] = ()
+    words: list[str] | None = None
+    """The evidence, for the terminal."""
     files: dict[str, str] = field(default_factory=dict)
     """What to write for this game, by the ending of the file's name."""
     controllers: dict[str, str] | None = None
     """The content of the directory of controllers, by file name."""
+    remarks: tuple[str, ...] = ()
+    """Warnings about the outputs."""
 
 
-def solve_job(job: Job, listener: Listener | None = None) -> Result:
-    started = time.perf_counter()
-    game = to_game(job.patterns.apply(parse_document(job.data, job.file)))
-    reading = time.perf_counter() - started
-    result = decide(game, job.settings, listener)
-    phases = {"read": reading, **result.phases}
-    return replace(result, seconds=result.seconds + reading, phases=phases)
+def solve_game(source: Source | Game, settings: Settings, send: Send) -> Result:
+    started = time.monotonic()
+    send(Phase("reading the game"))
+    game = game_from(source)
+    reading = time.monotonic() - started
+    # The race keeps the limits by itself, and can say how far it came.
+    send(Phase("", (settings.limits.timeout or inf) - reading + _GRACE_SECONDS, has_engines=True))
+    result = decide(game, settings, send, started)
+    return replace(result, phases={"read": reading, **result.phases})
 
 
-def outcome_of(job: Job, result: Result) -> Outcome:
+def run_job(job: Job, send: Send) -> Outcome:
+    """Sends the verdict ahead, and each output when it is made, so a limit costs only the rest."""
+    result = solve_game(Source(job.file, job.data, job.patterns), job.settings, send)
     assert result.game
-    files = {}
+    outcome = Outcome(result_record(job.file, result), result.game.warnings)
+    # A search may use up all the time, and the smallest strategy so far is still wanted.
+    grace = max(_GRACE_SECONDS, _GRACE_SHARE * (job.settings.limits.timeout or 0))
+    until = time.monotonic() + grace
+    for name, make in _outputs(job, result):
+        send(outcome)
+        send(Phase(f"making {name}", until - time.monotonic()))
+        outcome = make(result, outcome)
+    return outcome
+
+
+def _outputs(
+    job: Job, result: Result
+) -> Iterator[tuple[str, Callable[[Result, Outcome], Outcome]]]:
     if result.strategy and job.wants_strategy:
-        files[STRATEGY_SUFFIX] = format_apt(from_strategy(result.strategy))
-    if job.wants_report:
-        from petrisynth.views.report.page import render_report
-
-        files[REPORT_SUFFIX] = render_report(result.game, result)
-    controllers, warnings = None, result.game.warnings
+        yield "the strategy's file", _with_strategy
+    if job.wants_words:
+        yield "the tables", _with_words
     if result.strategy and job.wants_controllers:
-        from petrisynth.controllers.distribution import distribute
-        from petrisynth.controllers.files import controller_files
-
-        distribution = distribute(result.strategy)
-        controllers = controller_files(distribution)
-        warnings += tuple(f"{job.file}: {warning}" for warning in distribution.warnings)
-    return Outcome(result_record(job.file, result), warnings, files, controllers)
+        yield "the controllers", _with_controllers
+    if job.wants_report:
+        yield "the report", _with_report
 
 
-def run_job(job: Job) -> Outcome:
-    try:
-        return outcome_of(job, solve_job(job))
-    except (InputError, InternalError) as error:
-        return failed(job.file, error)
+def _with_strategy(result: Result, outcome: Outcome) -> Outcome:
+    from petrisynth.formats.apt_writer import format_apt
+    from petrisynth.formats.strategies import from_strategy
+
+    assert result.strategy
+    return replace(outcome, files={STRATEGY_SUFFIX: format_apt(from_strategy(result.strategy))})
+
+
+def _with_words(result: Result, outcome: Outcome) -> Outcome:
+    from petrisynth.views.words import evidence
+
+    return replace(outcome, words=evidence(outcome.record, result))
+
+
+def _with_controllers(result: Result, outcome: Outcome) -> Outcome:
+    from petrisynth.controllers.distribution import distribute
+    from petrisynth.controllers.files import controller_files
+
+    assert result.strategy
+    parts = distribute(result.strategy)
+    return replace(outcome, controllers=controller_files(parts), remarks=tuple(parts.warnings))
+
+
+def _with_report(result: Result, outcome: Outcome) -> Outcome:
+    from petrisynth.views.report.page import render_report
+
+    assert result.game
+    page = render_report(result.game, result)
+    return replace(outcome, files=outcome.files | {REPORT_SUFFIX: page})
+
+
+def concluded(job: Job, ending: Outcome | Crash, latest: Outcome | None, seconds: float) -> Outcome:
+    """A crash costs the one game, and a limit only what was not sent before it."""
+    if isinstance(ending, Outcome):
+        return ending
+    if not ending.is_limit:
+        return failed(job.file, ending.error or InternalError(ending.cause))
+    if latest:
+        remark = f"{ending.cause}; the verdict stands, but not every output is written"
+        return replace(latest, remarks=(*latest.remarks, remark))
+    return Outcome(result_record(job.file, stopped(ending, seconds)))
+
+
+def stopped(limit: Crash, seconds: float) -> Result:
+    return Result(Verdict.UNKNOWN, reason=limit.cause, seconds=seconds)
 
 
 def failed(file: str, error: InputError | InternalError) -> Outcome:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from math import inf
+from typing import NamedTuple
 
 from petrisynth.engines.registry import OutsideClass, run_engine
 from petrisynth.engines.task import Task
@@ -13,8 +14,10 @@ from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result, Verdict
 from petrisynth.progress import Progress
-from petrisynth.running.child import Child, Crash, poll
+from petrisynth.running.child import Child, own_megabytes, poll
+from petrisynth.running.limits import MEMORY_TICK_SECONDS
 from petrisynth.running.settings import DEFAULT_TIMEOUT, Settings
+from petrisynth.running.worker import Crash, Send
 from petrisynth.views.advice import STARTING, Obstacle, advice
 
 # Most games are decided within the first engine's head start, and never pay for a second.
@@ -26,14 +29,18 @@ _OPEN_ENDED = ["unfolding", "symbolic"]
 """They take any game, and need never end."""
 _TICK_SECONDS = 0.05
 _MINIMIZER = "minimize"
-_MEMORY_TICK_SECONDS = 0.02
-
-Listener = Callable[[dict[str, str], float], None]
-"""Is told what each running engine last reported, and the seconds that have passed."""
 
 
-def decide(game: Game, settings: Settings, listener: Listener | None = None) -> Result:
-    race = _Race(game, settings, listener)
+class Standing(NamedTuple):
+    """What each running engine last reported, and the seconds that have passed."""
+
+    engines: dict[str, str]
+    seconds: float
+
+
+def decide(game: Game, settings: Settings, listener: Send, started: float) -> Result:
+    """The limits count from `started`, on the monotonic clock."""
+    race = _Race(game, settings, listener, started)
     try:
         result = race.run()
         if result.strategy and settings.minimize:
@@ -41,13 +48,10 @@ def decide(game: Game, settings: Settings, listener: Listener | None = None) -> 
             result = race.minimize(result)
     finally:
         race.stop()
-    strategy = result.strategy and replace(result.strategy, game=game)
-    return replace(result, strategy=strategy, game=game, seconds=race.elapsed)
+    return replace(result.about(game), seconds=race.elapsed)
 
 
-def _work(
-    engine: str, game: Game, settings: Settings, in_reserve: bool, send: Callable[[object], None]
-) -> Result:
+def _work(engine: str, game: Game, settings: Settings, in_reserve: bool, send: Send) -> Result:
     if in_reserve and hasattr(os, "nice"):
         os.nice(_RESERVE_NICENESS)
     # In a race, the complete engine takes the real game from the start.
@@ -56,7 +60,7 @@ def _work(
     return run_engine(engine, task)
 
 
-def _minimize(found: Result, settings: Settings, send: Callable[[object], None]) -> Result:
+def _minimize(found: Result, settings: Settings, send: Send) -> Result:
     from petrisynth.engines.unfolding.minimum import minimize
 
     assert found.strategy is not None
@@ -75,16 +79,16 @@ def _line_up(game: Game) -> list[str]:
 
 
 class _Race:
-    def __init__(self, game: Game, settings: Settings, listener: Listener | None) -> None:
+    def __init__(self, game: Game, settings: Settings, listener: Send, started: float) -> None:
         self.game, self.settings, self.listener = game, settings, listener
         self.waiting = _line_up(game) if settings.engine == "auto" else [settings.engine]
-        self.timeout = settings.timeout or inf
+        self.timeout = settings.limits.timeout or inf
         self.running: dict[Child[Result], str] = {}
         self.status: dict[str, str] = {}
         self.results: dict[str, Result] = {}
         """What each engine has to say if it ends now."""
         self.outside_class = self.lacked_memory = False
-        self.started = time.monotonic()
+        self.started = started
 
     @property
     def elapsed(self) -> float:
@@ -92,7 +96,7 @@ class _Race:
 
     @property
     def out_of_time(self) -> str | None:
-        default = "" if self.settings.timeout else ", the default"
+        default = "" if self.settings.limits.timeout else ", the default"
         return (
             f"timeout after {self.timeout:g} s{default}" if self.elapsed >= self.timeout else None
         )
@@ -148,7 +152,7 @@ class _Race:
         return unlikely and self.settings.engine == "auto" and self.is_decidable
 
     def limit_by_default(self) -> None:
-        if not self.settings.timeout:
+        if not self.settings.limits.timeout:
             self.timeout = round(self.elapsed) + DEFAULT_TIMEOUT
 
     def minimize(self, found: Result) -> Result:
@@ -162,7 +166,7 @@ class _Race:
         reason = self.out_of_time if self.running else result.reason
         return replace(result, engine=found.engine, reason=reason)
 
-    def start(self, engine: str, work: Callable[[Callable[[object], None]], Result]) -> None:
+    def start(self, engine: str, work: Callable[[Send], Result]) -> None:
         def note(news: object) -> None:
             if isinstance(news, Result):
                 self.results[engine] = replace(news, engine=engine)
@@ -170,7 +174,7 @@ class _Race:
                 self.status[engine] = str(news)
 
         self.status[engine] = STARTING
-        self.running[Child(work, note)] = engine
+        self.running[Child(work, note, weighed=bool(self.settings.limits.memory))] = engine
 
     def stop(self) -> None:
         while self.running:
@@ -178,14 +182,14 @@ class _Race:
 
     def tick(self) -> list[Result]:
         """Wait a moment. Returns the results of the engines that have ended in it."""
-        seconds = _MEMORY_TICK_SECONDS if self.settings.memory else _TICK_SECONDS
-        ended = poll(self.running, max(0, min(seconds, self.timeout - self.elapsed)))
+        seconds = MEMORY_TICK_SECONDS if self.settings.limits.memory else _TICK_SECONDS
+        heard = poll(self.running, max(0, min(seconds, self.timeout - self.elapsed)))
+        ended = [child for child in heard if child.outcome is not None]
         engines = [self.running.pop(child) for child in ended]
         for engine, child in zip(engines, ended, strict=True):
             self.results[engine] = self.result_of(engine, child)
         self.enforce_memory_limit()
-        if self.listener:
-            self.listener({e: self.status[e] for e in self.running.values()}, self.elapsed)
+        self.listener(Standing({e: self.status[e] for e in self.running.values()}, self.elapsed))
         return [self.results[engine] for engine in engines]
 
     def result_of(self, engine: str, child: Child[Result]) -> Result:
@@ -193,7 +197,7 @@ class _Race:
         assert outcome is not None
         if not isinstance(outcome, Crash):
             return outcome
-        if not outcome.lacked_memory:
+        if not outcome.is_limit:
             raise InternalError(f"{engine} engine: {outcome.cause}")
         return self.cut_short(engine, outcome.cause)
 
@@ -204,13 +208,13 @@ class _Race:
 
     def enforce_memory_limit(self) -> None:
         """The engines share the limit. The reserve or the largest gives way to the others."""
-        if self.settings.memory:
+        if self.settings.limits.memory:
             sizes = {child: child.megabytes() for child in self.running}
-            if sum(sizes.values()) > self.settings.memory:
+            if sizes and own_megabytes() + sum(sizes.values()) > self.settings.limits.memory:
                 largest = max(sizes, key=lambda c: (self.in_reserve(self.running[c]), sizes[c]))
                 largest.stop()
                 engine = self.running.pop(largest)
-                cause = f"memory limit of {self.settings.memory:g} MB reached"
+                cause = self.settings.limits.out_of_memory
                 self.results[engine] = self.cut_short(engine, cause)
 
     def obstacles(self) -> list[Obstacle]:

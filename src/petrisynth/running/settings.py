@@ -1,9 +1,10 @@
 """How a game is to be solved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from petrisynth.errors import InputError
 from petrisynth.logic.backend import SOLVERS
+from petrisynth.running.limits import Limits
 
 ENGINES = ("auto", "bounded", "exact", "unfolding", "symbolic")
 
@@ -16,15 +17,12 @@ class Settings:
     engine: str = "auto"
     solver: str = "cadical"
     max_bound: int | None = None
-    timeout: float | None = None
-    memory: float | None = None
+    limits: Limits = field(default_factory=Limits)
     minimize: bool = False
 
     def __post_init__(self) -> None:
         for kind, name, known in ("engine", self.engine, ENGINES), ("solver", self.solver, SOLVERS):
             if name not in known:
                 raise InputError(f"unknown {kind} '{name}'; choose from {', '.join(known)}")
-        limits = {"bound": self.max_bound, "timeout": self.timeout, "memory limit": self.memory}
-        for kind, limit in limits.items():
-            if limit is not None and not limit > 0:
-                raise InputError(f"the {kind} must be positive, not {limit}")
+        if self.max_bound is not None and not self.max_bound > 0:
+            raise InputError(f"the bound must be positive, not {self.max_bound}")

@@ -1,24 +1,56 @@
 """Checks strategies from outside: a file, a directory of controllers, or a value."""
 
 import os
+from functools import partial
+from typing import NamedTuple
 
 from petrisynth.checker.exclusion import overlaps
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import UnboundedStrategyError
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import read_controllers, without_idle_states
-from petrisynth.formats.reading import read_document
+from petrisynth.formats.files import STANDARD_INPUT, read_bytes
+from petrisynth.formats.reading import parse_document, read_document
 from petrisynth.formats.strategies import from_strategy, to_strategy
 from petrisynth.model.game import Game
 from petrisynth.model.result import CheckResult
 from petrisynth.model.strategy import Strategy
+from petrisynth.running.limits import Limits, Phase, within
+from petrisynth.running.sources import Source, game_from
+from petrisynth.running.worker import Crash, Send
 
 
-def judged(game: Game, given: Strategy | str | os.PathLike[str]) -> tuple[Strategy, CheckResult]:
+class Piped(NamedTuple):
+    """Standard input, read ahead, since a worker has none."""
+
+    data: bytes
+
+
+Given = Strategy | Piped | str | os.PathLike[str]
+
+
+def checked(source: Source | Game, given: Given, limits: Limits) -> tuple[Game | None, CheckResult]:
+    """There is no game if a limit is reached."""
+    if given == STANDARD_INPUT:
+        given = Piped(read_bytes(STANDARD_INPUT))
+    ending = within(limits, partial(_check, source, given), lambda _: None)
+    return (None, CheckResult(None, reason=ending.cause)) if isinstance(ending, Crash) else ending
+
+
+def _check(source: Source | Game, given: Given, send: Send) -> tuple[Game | None, CheckResult]:
+    send(Phase("reading the game"))
+    game = game_from(source)
+    send(Phase("checking the strategy"))
+    return game, judged(game, given)[1]
+
+
+def judged(game: Game, given: Given) -> tuple[Strategy, CheckResult]:
     """What is given, as a strategy for this game, and whether it wins."""
     if isinstance(given, Strategy):
         document = from_strategy(given)
         document.source = "the strategy"
+    elif isinstance(given, Piped):
+        document = parse_document(given.data, STANDARD_INPUT)
     else:
         document = read_controllers(given) if os.path.isdir(given) else read_document(given)
     document, players = without_idle_states(document)

@@ -48,6 +48,8 @@ def is_decided(record: Record) -> bool:
 
 def check_record(result: CheckResult) -> Record:
     record: Record = {"schema": SCHEMA, "winning": result.winning}
+    if result.winning is None:
+        return record | {"reason": result.reason}
     return record if result.winning else record | {"plays": _plays(result.plays)}
 
 

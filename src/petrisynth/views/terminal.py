@@ -1,5 +1,6 @@
 """Printing. Names come from files, so nothing in them may steer the terminal."""
 
+import errno
 import json
 import os
 import sys
@@ -7,8 +8,11 @@ import unicodedata
 from collections.abc import Iterable
 from enum import IntEnum
 
+from petrisynth.errors import InputError
 from petrisynth.model.phrases import printable
 from petrisynth.views.records import Record
+
+_unread: set[str] = set()
 
 
 class Exit(IntEnum):
@@ -18,6 +22,11 @@ class Exit(IntEnum):
     UNKNOWN = 3
     INTERNAL = 4
     INTERRUPTED = 130
+    CLOSED_PIPE = 141
+
+
+class ClosedPipeError(Exception):
+    """Nobody reads the output any more, and nothing else was asked for."""
 
 
 def worst(statuses: Iterable[Exit]) -> Exit:
@@ -35,7 +44,7 @@ def columns(text: str) -> int:
 
 def say(*lines: str) -> None:
     status("")
-    print("\n".join(map(printable, lines)), flush=True)
+    write("".join(f"{printable(line)}\n" for line in lines))
 
 
 def say_json(record: Record) -> None:
@@ -45,7 +54,27 @@ def say_json(record: Record) -> None:
 def complain(kind: str, *messages: str) -> None:
     status("")
     for message in messages:
-        print(f"{kind}: {printable(message)}", file=sys.stderr, flush=True)
+        write(f"{kind}: {printable(message)}\n", "stderr")
+
+
+def write(text: str, name: str = "stdout") -> None:
+    """A reader who has left, such as `head`, does not stop the work or change its status."""
+    stream = getattr(sys, name)
+    try:
+        if stream:
+            stream.write(text)
+            stream.flush()
+    except OSError as error:
+        # Python flushes once more at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        _unread.add(name)
+        # Windows calls a closed pipe an invalid argument.
+        if name == "stdout" and error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise InputError(f"cannot write the output: {error.strerror}") from None
+
+
+def is_unread() -> bool:
+    return "stdout" in _unread
 
 
 class _StatusLine:
@@ -55,7 +84,8 @@ class _StatusLine:
         self._shown = ""
 
     def __call__(self, text: str) -> None:
-        if text != self._shown and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+        is_new = text != self._shown
+        if is_new and sys.stderr and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
             # A line that wraps cannot be rewritten.
             line = printable(text)[:width]

@@ -71,11 +71,16 @@ def _finding(record: Record) -> list[str]:
     return sentences
 
 
-def describe(record: Record, result: Result | None = None) -> list[str]:
-    """Of a game that was solved elsewhere or earlier, only the record is here."""
-    lines = [record["verdict"].upper(), *_finding(record)]
+def headline(record: Record) -> list[str]:
+    finding = _finding(record)
+    wrapped = [line for text in finding for line in _wrapped(text)]
+    return [record["verdict"].upper(), *(finding if RESUMED in record else wrapped)]
+
+
+def evidence(record: Record, result: Result | None = None) -> list[str]:
+    """Of a game that was solved earlier, only the record is here."""
+    lines = []
     if result and result.game:
-        lines = [line for text in lines for line in _wrapped(text)]
         lines += _describe_strategy(result.strategy) if result.strategy else []
         lines += describe_plays(result.game, result.plays)
     else:

@@ -1,0 +1,149 @@
+"""Starts a worker: as a fork where that is safe, since it is quick, or else as a fresh Python.
+
+Neither way runs the caller's main script again.
+"""
+
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from petrisynth.running.worker import Self, Send, framed, serve
+
+_CHUNK = 1 << 20
+_BOOTSTRAP = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from petrisynth.running.worker import serve_standard_input; serve_standard_input()"
+)
+
+_open_ends: set[int] = set()
+"""Of the pipes to this process's forks. A sibling who held one would keep the other alive."""
+
+
+def can_fork() -> bool:
+    """A fork inherits the locks that other threads hold, such as that of an import, for good."""
+    return hasattr(os, "fork") and (Self.is_worker or len(sys._current_frames()) == 1)
+
+
+class Forked:
+    def __init__(self, function: Callable[[Send], object], inherited: float) -> None:
+        self.inherited = inherited
+        (self._answers, theirs), (lifeline, self._lifeline) = os.pipe(), os.pipe()
+        _open_ends.update((self._answers, self._lifeline))
+        self._status: int | None = None
+        # The child inherits the mask: Ctrl-C is for the parent, which then stops it.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            try:
+                self.pid = os.fork()
+                if self.pid == 0:
+                    while _open_ends:
+                        os.close(_open_ends.pop())
+                    Self.inherited = inherited
+                    serve(function, theirs, lifeline)
+            finally:
+                os.close(theirs)
+                os.close(lifeline)
+                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        except BaseException:
+            # A Ctrl-C that was held back arrives before anyone owns the child.
+            self.close()
+            raise
+
+    def fileno(self) -> int:
+        return self._answers
+
+    def read(self) -> bytes:
+        return os.read(self._answers, _CHUNK)
+
+    def terminate(self, seconds: float) -> None:
+        self._signal(signal.SIGTERM)
+        until = time.monotonic() + seconds
+        while self._reap(os.WNOHANG) is None and time.monotonic() < until:
+            time.sleep(0.002)
+
+    def kill(self) -> int:
+        """Returns the exit status, which is its own if it was ending anyway."""
+        self._signal(signal.SIGKILL)
+        return self._reap(0) or 0
+
+    def close(self) -> None:
+        for end in _open_ends & {self._answers, self._lifeline}:
+            _open_ends.remove(end)
+            os.close(end)
+        self._answers = self._lifeline = -1
+
+    def _signal(self, number: int) -> None:
+        if self._status is None:
+            with suppress(ProcessLookupError):
+                os.kill(self.pid, number)
+
+    def _reap(self, flags: int) -> int | None:
+        if self._status is None:
+            try:
+                pid, status = os.waitpid(self.pid, flags)
+                self._status = os.waitstatus_to_exitcode(status) if pid else None
+            except ChildProcessError:
+                # The caller ignores SIGCHLD, so the system has reaped it.
+                self._status = 0
+        return self._status
+
+
+class Spawned:
+    inherited = 0.0
+
+    def __init__(self, function: Callable[[Send], object]) -> None:
+        import socket
+        import subprocess
+        import threading
+
+        question = framed(function)
+        self._process = process = subprocess.Popen(
+            # -P keeps the working directory off the import path until the caller's is set.
+            [sys.executable, "-P", "-c", _BOOTSTRAP, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+            # Ctrl-C is for the parent, which then stops it.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self.pid = process.pid
+        # Windows can wait for sockets, but not for pipes.
+        self._answers, theirs = socket.socketpair()
+
+        def relay() -> None:
+            assert process.stdin and process.stdout
+            with theirs, process.stdout, suppress(OSError, ValueError):
+                rest = memoryview(question)
+                while rest:
+                    rest = rest[process.stdin.write(rest) :]
+                while data := process.stdout.read(_CHUNK):
+                    theirs.sendall(data)
+
+        self._relay = threading.Thread(target=relay, daemon=True)
+        self._relay.start()
+
+    def fileno(self) -> int:
+        return self._answers.fileno()
+
+    def read(self) -> bytes:
+        return self._answers.recv(_CHUNK)
+
+    def terminate(self, seconds: float) -> None:
+        import subprocess
+
+        self._process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(seconds)
+
+    def kill(self) -> int:
+        self._process.kill()
+        return self._process.wait()
+
+    def close(self) -> None:
+        assert self._process.stdin
+        self._answers.close()
+        self._process.stdin.close()

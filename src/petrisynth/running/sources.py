@@ -1,0 +1,26 @@
+"""A game that may still have to be read, under the limits and in whichever process."""
+
+from dataclasses import dataclass, field
+
+from petrisynth.formats.files import read_bytes
+from petrisynth.formats.games import to_game
+from petrisynth.formats.patterns import Patterns
+from petrisynth.formats.reading import parse_document
+from petrisynth.model.game import Game
+
+
+@dataclass(frozen=True)
+class Source:
+    file: str
+    data: bytes
+    patterns: Patterns = field(default_factory=Patterns)
+
+    @staticmethod
+    def of(file: str, patterns: Patterns) -> "Source":
+        return Source(file, read_bytes(file), patterns)
+
+
+def game_from(source: Source | Game) -> Game:
+    if isinstance(source, Game):
+        return source
+    return to_game(source.patterns.apply(parse_document(source.data, source.file)))

@@ -1,0 +1,118 @@
+"""The inside of a child process: it calls one function, and never outlives its parent."""
+
+import gc
+import os
+import pickle
+import select
+import signal
+import sys
+from collections.abc import Callable
+from typing import NamedTuple, NoReturn
+
+from petrisynth.errors import InputError, InternalError
+
+HEADER_BYTES = 8
+NEWS, OUTCOME, PID = range(3)
+
+Send = Callable[[object], None]
+
+
+class Crash(NamedTuple):
+    """The process ended without a value."""
+
+    cause: str
+    is_limit: bool = False
+    error: InputError | InternalError | None = None
+    """What the function raised, if it is one of ours."""
+
+    @staticmethod
+    def of_exit(code: int) -> "Crash":
+        how = f"signal {-code}" if code < 0 else f"exit status {code}"
+        # The kernel kills with signal 9 when memory runs out.
+        return Crash(f"the worker process ended with {how}", code == -9)
+
+
+class Self:
+    """What this process knows of itself."""
+
+    is_worker = False
+    inherited = 0.0
+    """The megabytes that it shares with its parent, which are not its own."""
+
+
+def framed(value: object) -> bytes:
+    data = pickle.dumps(value)
+    return len(data).to_bytes(HEADER_BYTES) + data
+
+
+def serve(function: Callable[[Send], object], answers: int, lifeline: int) -> NoReturn:
+    """The parent holds the other end of `lifeline`, and writes nothing more to it."""
+    try:
+        Self.is_worker = True
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        _die_with_parent(lifeline)
+        # A search makes millions of objects and next to no cycles.
+        gc.freeze()
+        gc.set_threshold(200_000, 50, 100)
+        _write(answers, OUTCOME, _outcome(function, lambda news: _write(answers, NEWS, news)))
+    finally:
+        # Nothing of the parent's may run here: no handler at exit, no flush of its buffers.
+        os._exit(1)
+
+
+def serve_standard_input() -> NoReturn:
+    """For a fresh interpreter."""
+    answers = os.dup(1)
+    # Nothing that a solver prints may end up among the answers.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # In a virtual environment on Windows, the parent knows only the pid of a launcher.
+    _write(answers, PID, os.getpid())
+    question = sys.stdin.buffer.read(int.from_bytes(sys.stdin.buffer.read(HEADER_BYTES)))
+    serve(lambda send: pickle.loads(question)(send), answers, 0)
+
+
+def _outcome(function: Callable[[Send], object], send: Send) -> object:
+    try:
+        return function(send)
+    except MemoryError:
+        return Crash("out of memory", is_limit=True)
+    except (InputError, InternalError) as error:
+        return Crash(str(error), error=error)
+    except Exception as error:
+        import traceback
+
+        where = traceback.extract_tb(error.__traceback__)[-1]
+        place = f"{os.path.basename(where.filename)}:{where.lineno}"
+        return Crash(f"{error} ({type(error).__name__} at {place})")
+
+
+def _write(answers: int, kind: int, value: object) -> None:
+    data = memoryview(framed((kind, value)))
+    while data:
+        data = data[os.write(answers, data) :]
+
+
+def _die_with_parent(lifeline: int) -> None:
+    """However the parent ends, the system closes its end of the pipe."""
+    if sys.platform == "linux":
+        import fcntl
+
+        signal.signal(signal.SIGIO, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGIO})
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+        closed = select.poll()
+        closed.register(lifeline)
+        if closed.poll(0):
+            os._exit(1)
+    else:
+        import threading
+
+        def wait() -> None:
+            try:
+                os.read(lifeline, 1)
+            finally:
+                os._exit(1)
+
+        # The solvers come up for air often enough for this thread to run.
+        threading.Thread(target=wait, daemon=True).start()

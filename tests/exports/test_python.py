@@ -145,6 +145,18 @@ def test_users_steer_the_environment_and_hear_of_their_mistakes(tmp_path):
         type("Slip", (module.Receiver,), {"on_sya1": print})
 
 
+def test_a_play_goes_on_only_with_all_its_players(tmp_path):
+    strategy = strategy_of(INSTANCES / "relay.apt")
+    module, actions = exported(strategy, tmp_path), []
+    team = [plain() for plain in module.PLAYERS.values()]
+    team[0].name = "a name of the user's own"
+    for _ in range(4):
+        module.run(*team, steps=3, watch=actions.append)
+    assert_is_play(strategy, actions, 12)
+    with pytest.raises(ValueError, match="not at its start"):
+        module.run(*team[:2])
+
+
 @pytest.mark.parametrize(
     "players", [("class", "Player"), ("None", "len"), ("random", "SimpleQueue"), ODD_NAMES[1:3]]
 )

@@ -17,7 +17,7 @@ HOSTS = {
     "linux": "",
     "macos": "import psutil, sys; sys.platform = 'darwin'",
     "windows": """
-        import os, psutil, subprocess, sys
+        import os, psutil, shutil, subprocess, sys
         sys.platform = "win32"
         del os.fork
         for module in "fcntl", "ctypes":

@@ -17,6 +17,8 @@ _Token = tuple[int, bool]
 _Exchange = tuple[tuple[_Token, ...], tuple[_Token, ...]]
 """The components that a transition empties, and those that it fills."""
 
+_WIDE = 16
+
 
 class _Doubt(NamedTuple):
     """What speaks against taking two components for one token, the weightiest first."""
@@ -91,10 +93,14 @@ class _Groups:
         """Join the least doubtful pairs. Of guesses that bear on each other, only the first."""
         options = list(self._options(exchanges))
         least, touched = min((doubt for doubt, *_ in options), default=None), set[int]()
+        guessed: list[int] = []
         for doubt, a, b, company in options:
-            if doubt == least and (not doubt.contested or touched.isdisjoint((a, b))):
+            # Within a wide exchange, such as one of like tokens, one guess at a time is too slow.
+            goes_on = company is guessed and len(company) > _WIDE
+            if doubt == least and (not doubt.contested or goes_on or touched.isdisjoint((a, b))):
                 self._join_if_fitting(a, b)
-                touched.update(company)
+                if not goes_on:
+                    touched.update(guessed := company)
         return bool(options)
 
     def _options(self, exchanges: list[_Exchange]) -> Iterator[tuple[_Doubt, int, int, list[int]]]:

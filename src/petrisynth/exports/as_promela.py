@@ -24,6 +24,7 @@ _HEADER = """\
  *
  *     spin -search FILE.pml     "errors: 0" exactly if the strategy is safe, is deterministic
  *                               and avoids deadlock. Progress is not judged.
+ *                               With -O0, a large model compiles much sooner.
  *     spin -t FILE.pml          prints the play that leads to an error
  *
  * at_P counts the tokens on the game's place P, and in_S those on the strategy's place S.

@@ -29,7 +29,7 @@ class Move(NamedTuple):
 
 
 class Player:
-    """Holds its own state and nothing else. Put your code in a subclass."""
+    """Holds its own state and nothing else. Put your code in a subclass, and leave `state`."""
 
     name: ClassVar[str]
     state: str | None
@@ -51,9 +51,11 @@ class Player:
         """The meetings that it wants next, each with the signal that it gives there."""
         moves = self.table.get(self.state, []) if self.state is not None else []
         actions = list(dict.fromkeys(MEETINGS[move.meeting].action for move in moves))
-        chosen = list(self.choose(list(actions))) if actions else []
+        answer = self.choose(list(actions)) if actions else []
+        chosen = [answer] if isinstance(answer, str) or answer is None else list(answer)
         if any(action not in actions for action in chosen):
-            raise ValueError(f"{self.name} chose {chosen}, but can choose only from {actions}")
+            who = type(self).__name__
+            raise ValueError(f"{who} chose {chosen}, but can choose only from {actions}")
         return {m.meeting: m.says for m in moves if MEETINGS[m.meeting].action in chosen}
 
     def step(self, meeting: str, heard: dict[str, int]) -> None:
@@ -159,9 +161,17 @@ _Invitation = tuple[str, dict[str, int], threading.Barrier]
 def _team(players: Iterable[Player]) -> dict[str, Player]:
     given: dict[str, Player] = {}
     for player in players:
-        if not isinstance(player, Player) or player.name in given:
+        names = [name for name, plain in PLAYERS.items() if isinstance(player, plain)]
+        if len(names) != 1 or names[0] in given:
             raise TypeError(f"give at most one instance of each player's class, not {player!r}")
-        given[player.name] = player
+        given[names[0]] = player
+    # Fresh players beside used ones would be in no state that the strategy knows.
+    for name, player in given.items():
+        if player.state != PLAYERS[name].state and len(given) < len(PLAYERS):
+            raise ValueError(
+                f"{name} is in the state {player.state!r}, not at its start; "
+                "give a new instance, or all players of the play that is to go on"
+            )
     return {name: given[name] if name in given else plain() for name, plain in PLAYERS.items()}
 
 

@@ -34,7 +34,8 @@ class Forked:
         _open_ends.update((self._answers, self._lifeline))
         self._status: int | None = None
         # The child inherits the mask: Ctrl-C is for the parent, which then stops it.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        # SIGTERM waits until the child is ready for it.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
         try:
             try:
                 self.pid = os.fork()

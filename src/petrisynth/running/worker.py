@@ -50,6 +50,8 @@ def serve(function: Callable[[Send], object], answers: int, lifeline: int) -> No
     try:
         Self.is_worker = True
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        if hasattr(signal, "pthread_sigmask"):
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM, signal.SIGIO})
         _die_with_parent(lifeline)
         # A search makes millions of objects and next to no cycles.
         gc.freeze()
@@ -98,7 +100,6 @@ def _die_with_parent(lifeline: int) -> None:
         import fcntl
 
         signal.signal(signal.SIGIO, signal.SIG_DFL)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGIO})
         fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
         fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
         closed = select.poll()

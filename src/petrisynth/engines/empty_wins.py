@@ -34,5 +34,5 @@ def with_left_waiting(result: Result) -> Result:
     note += f"and {outcome}."
     note += " There may be others: the plays are too many to go through." * (not is_complete)
     if not game.monitor or game.objective.duties:
-        note += " To demand progress, make such places `pending`: in the file, by --pending, or by `duty`."
+        note += " To demand progress, use the option `pending`, --pending or `duty` there."
     return replace(result, left_waiting=names, explanation=note)

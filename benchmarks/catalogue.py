@@ -39,23 +39,23 @@ class Subject:
 
 
 class Catalogue:
-    def __init__(self, corpus: Path, scratch: Path, seed: int | None) -> None:
-        self._scratch, self._seed = scratch, seed
+    def __init__(self, corpus: Path, scratch: Path) -> None:
+        self._scratch = scratch
         self.corpus = _listed(corpus)
         self._files = _listed(_INSTANCES) | self.corpus
 
-    def subject(self, name: str) -> Subject:
+    def subject(self, name: str, seed: int | None) -> Subject:
         """Raises InputError for a member beyond the size limit of the generators."""
         row, member = self._files.get(name, {}), _member(name)
         expected = row.get("verdict", "open")
         if expected == "open" and member:
             expected = member[0].verdict(member[1])
         path = source = Path(row["path"]) if row else None
-        if path is None or self._seed is not None:
-            path = self._scratch / f"{name}.apt"
+        if path is None or seed is not None:
+            path = self._scratch / f"{name}.{seed}.apt"
             # Linux starts a child's ru_maxrss at its parent's peak, so this process stays small.
             with ProcessPoolExecutor(1) as worker:
-                worker.submit(_write, name, source, self._seed, path).result()
+                worker.submit(_write, name, source, seed, path).result()
         return Subject(name, path, None if expected == "open" else expected, _peer(row))
 
 

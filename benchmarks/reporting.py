@@ -5,13 +5,13 @@ import io
 from collections.abc import Iterable, Sequence
 from statistics import geometric_mean
 
-from trials import Trial, label
+from trials import Trial
 
 PHASES = ("read", "encode", "solve", "extract", "check", "explain")
 # Below this AdamSYNT's time is largely the start of its virtual machine.
 _HARD_SECONDS = 10
 _MARKDOWN_COLUMNS = (
-    *("game", "configuration", "verdict", "winner", "seconds", "megabytes", *PHASES),
+    *("game", "configuration", "verdict", "winner", "seconds", "spread", "megabytes", *PHASES),
     *("places", "transitions", "adam_seconds", "speedup", "adam_places", "note"),
 )
 
@@ -22,11 +22,12 @@ def cells(trial: Trial) -> dict[str, str]:
     contradiction = f"WRONG: expected {trial.subject.expected}"
     return {
         "game": trial.subject.name,
-        "configuration": label(trial.settings),
+        "configuration": trial.configuration.label,
         "verdict": trial.verdict,
         "expected": trial.subject.expected or "-",
         "winner": record.get("engine", "-") if trial.solved or trial.contradicts else "-",
         "seconds": _figure(trial.seconds, 3),
+        "spread": " to ".join(_figure(seconds, 3) for seconds in trial.spread or ()),
         "megabytes": _figure(trial.megabytes, 0),
         **{phase: _figure(record.get("phases", {}).get(phase), 3) for phase in PHASES},
         "places": _figure(trial.places, 0),
@@ -55,16 +56,38 @@ def markdown_table(trials: Iterable[Trial]) -> list[str]:
 def by_configuration(trials: Iterable[Trial]) -> dict[str, list[Trial]]:
     groups: dict[str, list[Trial]] = {}
     for trial in trials:
-        groups.setdefault(label(trial.settings), []).append(trial)
+        groups.setdefault(trial.configuration.label, []).append(trial)
     return groups
 
 
-def summary(trials: Iterable[Trial]) -> list[str]:
+def summary(trials: Sequence[Trial]) -> list[str]:
     lines = []
     for name, group in by_configuration(trials).items():
         lines.append(f"- {name}: solved {sum(trial.solved for trial in group)} of {len(group)}")
         lines += (f"  - {line}" for line in (*_speed(group), *_sizes(group), *_faults(group)))
-    return lines
+    return lines + list(_ratios(trials))
+
+
+def _ratios(trials: Sequence[Trial]) -> Iterable[str]:
+    """Against the other installed version, on the games that both solve."""
+    runs = {(trial.subject.name, trial.configuration.label): trial for trial in trials}
+    pairs = [
+        (ours, theirs)
+        for (game, label), ours in runs.items()
+        if (theirs := runs.get((game, f"other {label}"))) and ours.solved and theirs.solved
+    ]
+    for what, ratios in (
+        ("time", {a.subject.name: b.seconds / a.seconds for a, b in pairs}),
+        ("memory", {a.subject.name: b.megabytes / a.megabytes for a, b in pairs}),
+    ):
+        if ratios:
+            least = min(ratios, key=ratios.__getitem__)
+            yield (
+                f"- the other version's {what} over ours, on {len(ratios)} games: geometric mean"
+                f" {geometric_mean(ratios.values()):.2f}, minimum {ratios[least]:.2f} ({least})"
+            )
+    if larger := [a.subject.name for a, b in pairs if (a.places or 0) > (b.places or 0)]:
+        yield f"- strategies larger than the other version's: {', '.join(larger)}"
 
 
 def _speed(trials: Sequence[Trial]) -> Iterable[str]:

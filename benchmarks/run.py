@@ -6,13 +6,14 @@ Exits with 1 if a verdict contradicts the expected one or a run ends in an error
 import argparse
 import re
 import shlex
+import shutil
 import sys
 import tempfile
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-from catalogue import CORPUS, ROOT, Catalogue, Subject
+from catalogue import CORPUS, ROOT, Catalogue
 from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
 from petrisynth.running.limits import Limits
@@ -28,7 +29,16 @@ from suites import (
     fixed_games,
     largest_decided,
 )
-from trials import Trial, label, median_trial
+from trials import Configuration, Trial, median_trials
+
+_ROW = (
+    "{game:<12} {configuration:<18} {verdict:<12} {seconds:>8} s ({spread}) {megabytes:>5} MB"
+    " {winner:<9} {places:>5} places  {note}"
+)
+
+
+def seeds(text: str) -> list[int | None]:
+    return [None if word == "none" else int(word) for word in text.split(",")]
 
 
 def parse_options() -> argparse.Namespace:
@@ -48,7 +58,14 @@ def parse_options() -> argparse.Namespace:
     add("--solvers", metavar="A,B", default="cadical", help="default: cadical")
     add("--timeout", metavar="SECONDS", type=float, default=60, help="for each run; default: 60")
     add("--repeat", metavar="N", type=int, help="take the median of N; default: 1, startup 11")
-    add("--scramble", metavar="SEED", type=int, help="rename and reorder the nodes of each game")
+    add(
+        "--scramble",
+        metavar="A,B",
+        type=seeds,
+        default=[None],
+        help="rename and reorder the nodes, once for each seed; 'none' keeps the order",
+    )
+    add("--against", metavar="PYTHON", help="also run the version that this interpreter has")
     add("--corpus", metavar="DIR", type=Path, default=CORPUS, help="games and AdamSYNT's figures")
     add("--out", metavar="DIR", type=Path, help="default: build/benchmarks/SUITE")
     options = parser.parse_args()
@@ -60,6 +77,8 @@ def parse_options() -> argparse.Namespace:
         options.repeat = STARTUP_REPEATS if options.suite == "startup" else 1
     if options.repeat < 1:
         parser.error("--repeat must be at least 1")
+    if options.against and not shutil.which(options.against):
+        parser.error(f"--against needs a Python interpreter, and {options.against} is none")
     options.out = options.out or ROOT / "build" / "benchmarks" / options.suite
     return options
 
@@ -67,13 +86,14 @@ def parse_options() -> argparse.Namespace:
 class Benchmark:
     def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
         self.options, self.scratch = options, scratch
-        self.catalogue = Catalogue(options.corpus, scratch, options.scramble)
+        self.catalogue = Catalogue(options.corpus, scratch)
         # The limit leaves room for the parent process, and for growth between two looks.
         memory = FRONTIER_MEGABYTES - 200 if options.suite == "frontier" else None
         self.configurations = [
-            Settings(engine, solver, limits=Limits(options.timeout, memory))
+            Configuration(Settings(engine, solver, limits=Limits(options.timeout, memory)), python)
             for engine in dict.fromkeys(options.engines.split(","))
             for solver in dict.fromkeys(options.solvers.split(","))
+            for python in dict.fromkeys((None, options.against))
         ]
         self.trials: list[Trial] = []
         self.frontiers: list[str] = []
@@ -85,43 +105,39 @@ class Benchmark:
             complain("note", f"no corpus at {self.options.corpus}, so no times to compare with")
         if self.options.suite == "frontier":
             for line in (line for line in LINES if wanted(line.pattern)):
-                for settings in self.configurations:
-                    self.push_frontier(line, settings)
+                for configuration in self.configurations:
+                    self.push_frontier(line, configuration)
         else:
             for name in filter(wanted, fixed_games(self.options.suite, self.catalogue.corpus)):
-                subject = self.catalogue.subject(name)
-                for settings in self.configurations:
-                    self.time(subject, settings)
+                self.time(name, self.configurations)
         if not self.trials:
             raise InputError(f"no game of the suite matches '{self.options.games.pattern}'")
 
-    def time(self, subject: Subject, settings: Settings) -> Trial:
-        trial = median_trial(subject, settings, self.options.repeat, self.scratch)
-        self.trials.append(trial)
+    def time(self, name: str, configurations: list[Configuration]) -> list[Trial]:
+        copies = [self.catalogue.subject(name, seed) for seed in self.options.scramble]
+        trials = median_trials(copies, configurations, self.options.repeat, self.scratch)
+        self.trials += trials
         # After every game, so that a suite that is killed leaves what it has measured.
         write_atomically(self.options.out / "results.tsv", tsv(self.trials))
-        row = (
-            "{game:<10} {configuration:<16} {verdict:<12} {seconds:>8} s {megabytes:>5} MB  {note}"
-        )
-        print(row.format_map(cells(trial)).rstrip(), file=sys.stderr)
-        return trial
+        for trial in trials:
+            print(_ROW.format_map(cells(trial)).rstrip(), file=sys.stderr)
+        return trials
 
-    def push_frontier(self, line: Line, settings: Settings) -> None:
-        reached, failed = largest_decided(line.start, partial(self.load, line, settings))
+    def push_frontier(self, line: Line, configuration: Configuration) -> None:
+        reached, failed = largest_decided(line.start, partial(self.load, line, configuration))
         largest = line.member(reached) if reached else "none"
-        finding = f"- {label(settings)}, {line.pattern}: largest {largest}"
+        finding = f"- {configuration.label}, {line.pattern}: largest {largest}"
         if failed:
             finding += f"; not {line.member(failed)} ({self.obstacles[line.member(failed)]})"
         self.frontiers.append(finding)
 
-    def load(self, line: Line, settings: Settings, n: int) -> float | None:
+    def load(self, line: Line, configuration: Configuration, n: int) -> float | None:
         name = line.member(n)
         try:
-            subject = self.catalogue.subject(name)
+            [trial] = self.time(name, [configuration])
         except InputError as error:
             self.obstacles[name] = f"not generated: {error}"
             return None
-        trial = self.time(subject, settings)
         row = cells(trial)
         self.obstacles[name] = row["note"] or f"{row['seconds']} s, {row['megabytes']} MB"
         load: float = trial.seconds / self.options.timeout

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-SUITES = ("corpus", "duties", "frontier", "protocols", "scaling", "startup")
 STARTUP_REPEATS = 11
 FRONTIER_MEGABYTES = 2048
 _AIM, _NEAR_ENOUGH = 0.8, 0.6
@@ -46,6 +45,25 @@ _DUTY_PARAMETERS = {
 }
 
 
+_FIXED = {
+    "duties": _DUTY_PARAMETERS,
+    "large": {"DW": "100", "JP": "24", "CS": "32", "SR": "6-2", "PH": "150", "AS": "24"},
+    "peer": {
+        "AS": "5",
+        "CM": "2-6 3-5 4-4 6-3",
+        "DW": "20",
+        "JP": "11 12",
+        "PD": "2-3 3-2",
+        "RC": "4-2",
+        "WD": "8",
+    },
+    "pigeonhole": {"CM": "11-11 14-14 16-15"},
+    "protocols": _PROTOCOL_PARAMETERS,
+    "scaling": {"DW": "20 50 100 200"},
+}
+SUITES = sorted([*_FIXED, "corpus", "frontier", "startup"])
+
+
 def _members(parameters: dict[str, str]) -> list[str]:
     return [f"{code}-{p}" for code, listed in parameters.items() for p in listed.split()]
 
@@ -53,12 +71,8 @@ def _members(parameters: dict[str, str]) -> list[str]:
 def fixed_games(suite: str, corpus: Iterable[str]) -> list[str]:
     if suite == "startup":
         return ["alarm"]
-    if suite == "protocols":
-        return _members(_PROTOCOL_PARAMETERS)
-    if suite == "duties":
-        return _members(_DUTY_PARAMETERS)
-    if suite == "scaling":
-        return [f"DW-{clerks}" for clerks in (20, 40, 60, 100, 140, 200)]
+    if suite in _FIXED:
+        return _members(_FIXED[suite])
     return list(corpus) or _members(_CORPUS_PARAMETERS)
 
 

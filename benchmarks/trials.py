@@ -2,7 +2,9 @@
 
 import json
 import sys
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import inf
 from pathlib import Path
 
 from catalogue import Subject
@@ -11,17 +13,27 @@ from petrisynth.model.result import Verdict
 from petrisynth.running.settings import Settings
 from petrisynth.views.records import ERROR, Record
 
-# The command's own timeout leaves out reading the game and writing the strategy.
-_GRACE_SECONDS = 30
+
+@dataclass(frozen=True)
+class Configuration:
+    settings: Settings
+    other_python: str | None = None
+    """The interpreter of another installed version."""
+
+    @property
+    def label(self) -> str:
+        return "other " * bool(self.other_python) + f"{self.settings.engine}/{self.settings.solver}"
 
 
 @dataclass(frozen=True)
 class Trial:
     subject: Subject
-    settings: Settings
+    configuration: Configuration
     seconds: float
     megabytes: float
     record: Record
+    spread: tuple[float, float] | None = None
+    """The least and the most seconds of the runs whose median this is."""
 
     @property
     def verdict(self) -> str:
@@ -51,33 +63,38 @@ class Trial:
         return theirs / self.seconds if theirs and self.solved else None
 
 
-def label(settings: Settings) -> str:
-    return f"{settings.engine}/{settings.solver}"
+def median_trials(
+    copies: Sequence[Subject], configurations: Sequence[Configuration], repeats: int, scratch: Path
+) -> list[Trial]:
+    """For each configuration the run of median time, so that its figures belong together.
 
-
-def median_trial(subject: Subject, settings: Settings, repeats: int, scratch: Path) -> Trial:
-    """The run of median wall time, so its figures belong together. A faulty run comes first."""
-    trials = [_trial(subject, settings, scratch) for _ in range(repeats)]
-    trials.sort(key=lambda trial: trial.seconds)
-    return next((trial for trial in trials if trial.faulty), trials[repeats // 2])
-
-
-def _trial(subject: Subject, settings: Settings, scratch: Path) -> Trial:
-    assert settings.limits.timeout is not None
-    command = [sys.executable, "-m", "petrisynth", "solve", str(subject.path), "--json"]
-    command += [
-        "--strategy",
-        str(scratch / "strategy.apt"),
-        "--timeout",
-        str(settings.limits.timeout),
+    The configurations take turns, since the machine drifts. A run that fails comes first.
+    """
+    rounds = [
+        [_trial(copy, configuration, scratch) for configuration in configurations]
+        for copy in copies
+        for _ in range(repeats)
     ]
+    medians = []
+    for runs in zip(*rounds, strict=True):
+        ranked = sorted(runs, key=lambda trial: trial.seconds)
+        failures = sorted((t for t in ranked if not t.solved), key=lambda t: not t.faulty)
+        chosen = failures[0] if failures else ranked[len(ranked) // 2]
+        medians.append(replace(chosen, spread=(ranked[0].seconds, ranked[-1].seconds)))
+    return medians
+
+
+def _trial(subject: Subject, configuration: Configuration, scratch: Path) -> Trial:
+    settings, limits = configuration.settings, configuration.settings.limits
+    command = [configuration.other_python or sys.executable, "-P", "-m", "petrisynth", "solve"]
+    command += [str(subject.path), "--json", "--strategy", str(scratch / "strategy.apt")]
     command += ["--engine", settings.engine, "--solver", settings.solver]
-    if settings.limits.memory:
-        command += ["--memory", str(settings.limits.memory)]
-    usage = measure(command, settings.limits.timeout + _GRACE_SECONDS)
+    command += ["--memory", str(limits.memory)] * bool(limits.memory)
+    # The limit on time is kept from outside, so that the command runs with its defaults.
+    usage = measure(command, limits.timeout or inf)
     record: Record
     if usage.killed:
-        record = {"verdict": Verdict.UNKNOWN, "reason": "killed long after its timeout"}
+        record = {"verdict": Verdict.UNKNOWN, "reason": f"timeout after {limits.timeout:g} s"}
     else:
         try:
             record = json.loads(usage.stdout)
@@ -86,4 +103,4 @@ def _trial(subject: Subject, settings: Settings, scratch: Path) -> Trial:
             record = {"verdict": ERROR, "reason": last_words or "no output"}
         # Plays can be large, and this process must stay small for ru_maxrss to be right.
         record.pop("plays", None)
-    return Trial(subject, settings, usage.seconds, usage.megabytes, record)
+    return Trial(subject, configuration, usage.seconds, usage.megabytes, record)

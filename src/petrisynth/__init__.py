@@ -1,39 +1,21 @@
 """Synthesis of distributed controllers from Petri games.
 
-The names below are the public API. Everything in the subpackages is internal.
+The names in `public.py` are the public API. Everything else is internal.
 """
 
-from petrisynth.api import check, distribute, export, load, loads, save, solve
-from petrisynth.builder import Builder, Player, State, Step
-from petrisynth.errors import InputError, InternalError
-from petrisynth.model.controller import Controller, Meeting, Move
-from petrisynth.model.game import Game
-from petrisynth.model.result import CheckResult, Confusion, Play, Result, Verdict, Violation
-from petrisynth.model.strategy import Strategy
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "Builder",
-    "CheckResult",
-    "Confusion",
-    "Controller",
-    "Game",
-    "InputError",
-    "InternalError",
-    "Meeting",
-    "Move",
-    "Play",
-    "Player",
-    "Result",
-    "State",
-    "Step",
-    "Strategy",
-    "Verdict",
-    "Violation",
-    "check",
-    "distribute",
-    "export",
-    "load",
-    "loads",
-    "save",
-    "solve",
-]
+if TYPE_CHECKING:
+    from petrisynth.public import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        """They are imported at first use, so that the command loads only what it needs."""
+        import petrisynth.public
+
+        if name in ("__all__", *petrisynth.public.__all__):
+            return getattr(petrisynth.public, name)
+        raise AttributeError(f"module 'petrisynth' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return __getattr__("__all__")

@@ -2,20 +2,20 @@
 
 import os
 import re
-from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import CONTROLLER_SUFFIX
 from petrisynth.formats.files import STANDARD_INPUT
 from petrisynth.formats.reading import GAME_SUFFIXES
+from petrisynth.model.values import value
 from petrisynth.running.jobs import STRATEGY_SUFFIX
 
 # What petrisynth itself writes next to games is no game.
 _OWN_OUTPUT = (STRATEGY_SUFFIX, CONTROLLER_SUFFIX)
 
 
-@dataclass(frozen=True)
+@value
 class Entry:
     file: str
     relative: PurePath

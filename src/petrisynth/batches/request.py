@@ -1,15 +1,15 @@
 """What the `solve` command is asked to do."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from petrisynth.formats.files import read_bytes
 from petrisynth.formats.patterns import Patterns
+from petrisynth.model.values import value
 from petrisynth.running.jobs import Job
 from petrisynth.running.settings import Settings
 
 
-@dataclass(frozen=True)
+@value
 class Request:
     paths: list[str]
     settings: Settings

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from hashlib import sha256
 from pathlib import Path
 
@@ -45,7 +46,7 @@ class Ledger:
         # Their order decides the duty of a place that several match.
         self._pending = list(dict.fromkeys(request.patterns.pending))
         self._duties: dict[str, bool] = {}
-        limits = vars(settings.limits)
+        limits = asdict(settings.limits)
         # JSON has no infinity.
         self._limits = {name: limit and min(limit, 1e18) for name, limit in limits.items()}
 

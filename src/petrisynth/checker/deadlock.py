@@ -5,14 +5,12 @@ from functools import cache
 from itertools import count
 
 from pyroaring import BitMap
-from pysat.solvers import Cadical195
 
 from petrisynth.checker.occurrence_net import INITIAL
 from petrisynth.checker.prefix import Prefix
+from petrisynth.sat import Cadical
 
 _TRUE = 1
-
-_BREATH = 10_000
 
 
 def find_deadlock(prefix: Prefix, deterministic: bool) -> list[int] | None:
@@ -26,10 +24,7 @@ def find_deadlock(prefix: Prefix, deterministic: bool) -> list[int] | None:
     # Each event of a configuration is before a condition of its cut, or leads to a dead end.
     dead_ends = [i for i, event in enumerate(prefix.events) if event.fired and not event.postset]
     causes = prefix.past([*marked, *(c for i in dead_ends for c in prefix.events[i].preset)])
-    with Cadical195() as solver:
-        # Trying not to fire events keeps the play short.
-        solver.configure({"phase": 0, "forcephase": 1, "lucky": 0})
-        return _Search(prefix, solver, sorted(causes + dead_ends)).run(resting, refused)
+    return _Search(prefix, Cadical(), sorted(causes + dead_ends)).run(resting, refused)
 
 
 def _resting(prefix: Prefix, deterministic: bool) -> list[BitMap]:
@@ -83,8 +78,8 @@ def _narrowed(
 
 
 class _Search:
-    def __init__(self, prefix: Prefix, solver: Cadical195, events: list[int]) -> None:
-        self.prefix, self.solver, self.add = prefix, solver, solver.add_clause
+    def __init__(self, prefix: Prefix, solver: Cadical, events: list[int]) -> None:
+        self.prefix, self.solver, self.add = prefix, solver, solver.add
         self.variables = count(_TRUE + 1)
         self.fired = {INITIAL: _TRUE}
         self.fired.update((index, next(self.variables)) for index in events)
@@ -94,14 +89,9 @@ class _Search:
         taken = self.encode_configuration()
         self.encode_nothing_firable(taken)
         self.encode_something_enabled(taken, resting, refused)
-        # Between two calls, another thread can notice that the parent process is gone.
-        answer = None
-        while answer is None:
-            self.solver.conf_budget(_BREATH)
-            answer = self.solver.solve_limited()
-        if not answer:
+        if not self.solver.solve():
             return None
-        model = set(self.solver.get_model())
+        model = set(self.solver.model())
         return [e for e, literal in self.fired.items() if e != INITIAL and literal in model]
 
     def produced(self, condition: int) -> int:

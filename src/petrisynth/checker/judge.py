@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from pyroaring import BitMap
@@ -15,12 +14,13 @@ from petrisynth.model.draft import Draft
 from petrisynth.model.net import weights
 from petrisynth.model.result import Play, Violation
 from petrisynth.model.strategy import Strategy
+from petrisynth.model.values import value
 
 if TYPE_CHECKING:
     from petrisynth.checker.liveness import Lasso
 
 
-@dataclass(frozen=True)
+@value
 class Failure:
     """A configuration of the prefix that loses, and what in its cut is to blame."""
 

@@ -4,9 +4,10 @@ The relation can be cubic in the size of a game, so it is kept in compressed bit
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 
 from pyroaring import BitMap
+
+from petrisynth.model.values import entity
 
 INITIAL = -1
 """The producer of the initial conditions."""
@@ -15,7 +16,7 @@ Demand = tuple[BitMap, int]
 """So many conditions out of this pool."""
 
 
-@dataclass(slots=True)
+@entity
 class Event:
     """A firable instance. It stays without a postset if the prefix ends at it."""
 

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from typing import NoReturn
 
 from petrisynth.cli import commands
 from petrisynth.cli.parsing import parse
@@ -10,7 +11,7 @@ from petrisynth.errors import InputError
 from petrisynth.views.terminal import ClosedPipeError, Exit, complain, status
 
 
-def main() -> None:
+def main() -> NoReturn:
     # Unwinding on SIGTERM stops the worker processes, as it does on Ctrl-C.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     for stream in (sys.stdout, sys.stderr):
@@ -27,9 +28,6 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(Exit.INTERRUPTED)
     except Exception as error:
-        # PySAT reports a Ctrl-C that arrives inside a solver as an error of its own.
-        if "keyboard interrupt" in str(error).lower():
-            sys.exit(Exit.INTERRUPTED)
         if os.environ.get("PETRISYNTH_DEBUG"):
             raise
         complain("internal error", f"{error} ({type(error).__name__})")

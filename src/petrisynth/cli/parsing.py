@@ -2,7 +2,7 @@
 
 import os
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, HelpFormatter, Namespace
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -16,6 +16,10 @@ _FILES = "game", "strategy", "expect"
 
 
 class _Parser(ArgumentParser):
+    def _get_formatter(self) -> HelpFormatter:
+        # Asking for the terminal's width would import `shutil` at every start.
+        return HelpFormatter(self.prog, width=100)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see `{self.prog} --help`")
 

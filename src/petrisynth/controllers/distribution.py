@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from petrisynth.checker.exclusion import overlaps
 from petrisynth.controllers.components import components
@@ -11,11 +10,12 @@ from petrisynth.model.concurrency import Concurrency, bits
 from petrisynth.model.net import Multiset, Net, multiset
 from petrisynth.model.phrases import listing
 from petrisynth.model.strategy import Strategy
+from petrisynth.model.values import value
 
 _LONGEST_NAME = 60
 
 
-@dataclass(frozen=True)
+@value
 class Distribution:
     """A winning strategy in which no two places of one player are ever marked together."""
 

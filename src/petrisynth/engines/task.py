@@ -1,14 +1,15 @@
 """What an engine is given."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from petrisynth.logic.backend import open_backend
 from petrisynth.logic.formula import Formula
 from petrisynth.model.game import Game
+from petrisynth.model.values import value
 from petrisynth.progress import Progress
 
 
-@dataclass(frozen=True)
+@value
 class Task:
     game: Game
     solver: str = "cadical"

@@ -9,11 +9,12 @@ from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.monitor import Monitor
 from petrisynth.model.net import Multiset, NamedArcs, Net, covers, weights
 from petrisynth.model.objective import Goal, Objective
+from petrisynth.model.values import value
 
 Point = tuple[float, float]
 
 
-@dataclass(frozen=True)
+@value
 class Layout:
     """Where a file puts its nodes, for the nodes that it places."""
 
@@ -21,7 +22,7 @@ class Layout:
     transitions: Mapping[int, Point] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@value
 class Captions:
     """What a file calls its nodes, for those that have a name beside their id."""
 

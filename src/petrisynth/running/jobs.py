@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from math import inf
 
 from petrisynth.errors import InputError, InternalError
 from petrisynth.formats.patterns import Patterns
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result, Verdict
+from petrisynth.model.values import value
 from petrisynth.running.limits import Phase
 from petrisynth.running.race import decide
 from petrisynth.running.settings import Settings
@@ -23,7 +24,7 @@ _GRACE_SECONDS = 1.0
 _GRACE_SHARE = 0.1
 
 
-@dataclass(frozen=True)
+@value
 class Job:
     file: str
     data: bytes
@@ -35,7 +36,7 @@ class Job:
     wants_report: bool = False
 
 
-@dataclass(frozen=True)
+@value
 class Outcome:
     record: Record
     warnings: tuple[str, ...] = ()

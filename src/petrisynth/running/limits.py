@@ -3,11 +3,11 @@
 import os
 import time
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
 from math import inf
 from typing import Any, NamedTuple, TypeVar
 
 from petrisynth.errors import InputError, InternalError
+from petrisynth.model.values import value
 from petrisynth.running.child import Child, poll
 from petrisynth.running.launching import can_fork
 from petrisynth.running.worker import Crash, Send
@@ -18,7 +18,7 @@ MEMORY_TICK_SECONDS = 0.02
 _TICK_SECONDS = 0.25
 
 
-@dataclass(frozen=True)
+@value
 class Limits:
     timeout: float | None = None
     memory: float | None = None

@@ -1,9 +1,10 @@
 """How a game is to be solved."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from petrisynth.errors import InputError
 from petrisynth.logic.backend import SOLVERS
+from petrisynth.model.values import value
 from petrisynth.running.limits import Limits
 
 ENGINES = ("auto", "bounded", "exact", "unfolding", "symbolic")
@@ -12,7 +13,7 @@ DEFAULT_TIMEOUT = 120.0
 """Seconds for a search that need never end, if the user sets no limit."""
 
 
-@dataclass(frozen=True)
+@value
 class Settings:
     engine: str = "auto"
     solver: str = "cadical"

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
@@ -10,6 +9,7 @@ from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy, StrategyBuilder
+from petrisynth.model.values import value
 from petrisynth.progress import Progress
 from petrisynth.strategies.lanes import with_lanes
 from petrisynth.strategies.merging import merged
@@ -21,7 +21,7 @@ _POLISHING_EFFORT = 4_000
 """How much the checker may do for trial simplifications, as `_cost` counts it."""
 
 
-@dataclass(frozen=True)
+@value
 class Certified:
     """A safe, winning strategy net with the prefix that shows it."""
 

@@ -1,6 +1,6 @@
 """The bounded engine: grows a tree of segments on one solver until it closes or has no model."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 
 from petrisynth.engines.decision_sets.board import Board
@@ -18,6 +18,7 @@ from petrisynth.engines.decision_sets.tree import Branch, Tree
 from petrisynth.engines.task import Task
 from petrisynth.logic.formula import Formula, Model
 from petrisynth.model.result import Result, Verdict
+from petrisynth.model.values import entity
 
 # Proving that a bound is too small can be far harder than raising it.
 _CONFLICTS_PER_BOUND = 1_000
@@ -38,7 +39,7 @@ def solve(task: Task) -> Result:
     return on_growing_boards(task, search)
 
 
-@dataclass
+@entity
 class Reading:
     """The plan that one model describes, and the edges along which it leaves the tree."""
 

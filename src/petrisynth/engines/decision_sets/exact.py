@@ -4,7 +4,7 @@ A position counts as won until it is shown lost. A loss is generalised to a cube
 forbidden behind the edges that lead into it, and the positions before them choose again.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 
 from petrisynth.engines.decision_sets.arena import Arena
@@ -24,6 +24,7 @@ from petrisynth.engines.decision_sets.threats import Threats
 from petrisynth.engines.task import Task
 from petrisynth.model.result import Result, Verdict
 from petrisynth.model.strategy import Strategy
+from petrisynth.model.values import entity
 
 
 def solve(task: Task) -> Result:
@@ -32,7 +33,7 @@ def solve(task: Task) -> Result:
     )
 
 
-@dataclass(eq=False)
+@entity
 class Position:
     """A decision set at which Player 0 is to move. It stands for all with the same live part."""
 

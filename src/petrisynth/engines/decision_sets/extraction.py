@@ -6,7 +6,6 @@ only its place, commitment and slot, since whatever consumes it also consumes on
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.decision_set import (
@@ -21,9 +20,10 @@ from petrisynth.engines.decision_sets.decision_set import (
 from petrisynth.engines.decision_sets.plan import Node
 from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy, StrategyBuilder
+from petrisynth.model.values import value
 
 
-@dataclass(frozen=True)
+@value
 class Extraction:
     strategy: Strategy
     moves: dict[tuple[int, Multiset], Edge]
@@ -38,7 +38,7 @@ def extract(root: Node, board: Board, share_sinks: bool = False) -> Extraction:
     return _Extractor(board, share_sinks).run(root)
 
 
-@dataclass(frozen=True, slots=True)
+@value
 class _Site:
     node: Node
     retired_at: Node | None = None

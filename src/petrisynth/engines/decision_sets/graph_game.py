@@ -1,6 +1,6 @@
 """The finite-graph game of a small Petri game, state by state, with its winning regions."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from petrisynth.engines.decision_sets import conditions
 from petrisynth.engines.decision_sets.board import Board
@@ -20,9 +20,10 @@ from petrisynth.engines.decision_sets.segment import Run, Segment
 from petrisynth.engines.decision_sets.threats import Threats
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.logic.formula import TRUE
+from petrisynth.model.values import entity, value
 
 
-@dataclass(eq=False)
+@entity
 class State:
     player: int
     tokens: DecisionSet
@@ -35,7 +36,7 @@ class State:
     won: bool = True
 
 
-@dataclass(frozen=True)
+@value
 class GraphGame:
     board: Board
     states: list[State]

@@ -7,7 +7,6 @@ Lemmas, learnt from failed candidates, say when a segment must hand on such a pr
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.decision_set import (
@@ -28,6 +27,7 @@ from petrisynth.engines.decision_sets.decision_set import (
 from petrisynth.engines.decision_sets.obligations import marks_after
 from petrisynth.engines.decision_sets.segment import Run, Segment
 from petrisynth.logic.formula import FALSE, TRUE, Constants, Formula
+from petrisynth.model.values import value
 
 Pattern = tuple[tuple[int, tuple[int, ...]], ...]
 """Tokens, each as its place and the transitions that it must allow."""
@@ -35,7 +35,7 @@ Pattern = tuple[tuple[int, tuple[int, ...]], ...]
 StepKey = tuple[int, int]
 
 
-@dataclass(frozen=True)
+@value
 class Flow:
     """One token in one slot, from a step or the segment's start to a step or its end."""
 
@@ -44,7 +44,7 @@ class Flow:
     target: StepKey | None
 
 
-@dataclass(frozen=True)
+@value
 class Lemma:
     """Under the premise, these flows and choices break the promise or pass part of it on."""
 

@@ -11,7 +11,7 @@ policy fixes, the smaller the play.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import product
 from math import prod
 from typing import Protocol
@@ -26,6 +26,7 @@ from petrisynth.engines.symbolic.scenario import (
 from petrisynth.engines.symbolic.stage import Stage, TooLargeError
 from petrisynth.logic.formula import FALSE, TRUE, Formula, Key
 from petrisynth.model.net import Weights, weights
+from petrisynth.model.values import entity, value
 
 _MOST_ROWS = 300
 
@@ -39,7 +40,7 @@ Source = tuple[Instance, int]
 """An instance and one of its outgoing arcs."""
 
 
-@dataclass(frozen=True)
+@value
 class Commitment:
     allows: dict[int, int]
     hurried: bool = False
@@ -58,7 +59,7 @@ class Policy(Protocol):
         """For each token that the event produces."""
 
 
-@dataclass(slots=True)
+@entity
 class _Token:
     here: int
     commitment: Commitment | None
@@ -67,7 +68,7 @@ class _Token:
     orders: dict[Instance, int]
 
 
-@dataclass
+@entity
 class Step:
     fires: dict[Instance, int]
     stays: dict[Slot, int] = field(default_factory=dict)

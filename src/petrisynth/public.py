@@ -1,0 +1,36 @@
+"""The public names, gathered for `__init__.py`."""
+
+from petrisynth.api import check, distribute, export, load, loads, save, solve
+from petrisynth.builder import Builder, Player, State, Step
+from petrisynth.errors import InputError, InternalError
+from petrisynth.model.controller import Controller, Meeting, Move
+from petrisynth.model.game import Game
+from petrisynth.model.result import CheckResult, Confusion, Play, Result, Verdict, Violation
+from petrisynth.model.strategy import Strategy
+
+__all__ = [
+    "Builder",
+    "CheckResult",
+    "Confusion",
+    "Controller",
+    "Game",
+    "InputError",
+    "InternalError",
+    "Meeting",
+    "Move",
+    "Play",
+    "Player",
+    "Result",
+    "State",
+    "Step",
+    "Strategy",
+    "Verdict",
+    "Violation",
+    "check",
+    "distribute",
+    "export",
+    "load",
+    "loads",
+    "save",
+    "solve",
+]

@@ -94,7 +94,10 @@ def example(name):
 
 
 def pigeonhole(holes):
-    """A lost game that takes a SAT solver very long to refute. No two pigeons are alike."""
+    """A lost game that takes a SAT solver very long to refute. No two pigeons are alike.
+
+    Starving takes a second token, which hides from counting that a pigeon cannot stay.
+    """
     flows = [
         f"sit{p}_{h}: pigeon{p} hole{h} -> sat{p}_0"
         for p in range(holes + 1)
@@ -102,9 +105,11 @@ def pigeonhole(holes):
         if (p + h) % 5
     ]
     for p in range(holes + 1):
-        flows.append(f"starve{p}: pigeon{p} -> bad")
+        flows.append(f"starve{p}: pigeon{p} winter -> bad")
         flows += (f"rest{p}_{k}: sat{p}_{k} -> sat{p}_{k + 1}" for k in range(p))
-    tokens = [f"pigeon{p}" for p in range(holes + 1)] + [f"hole{h}" for h in range(holes)]
+    tokens = (
+        [f"pigeon{p}" for p in range(holes + 1)] + [f"hole{h}" for h in range(holes)] + ["winter"]
+    )
     return sketch(";".join(flows), " ".join(tokens), bad="bad")
 
 

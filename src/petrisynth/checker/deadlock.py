@@ -1,6 +1,7 @@
 """Finds a deadlock in a complete prefix with at most one SAT call."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cache
 from itertools import count
 
@@ -16,7 +17,10 @@ _TRUE = 1
 def find_deadlock(prefix: Prefix, deterministic: bool) -> list[int] | None:
     """A configuration after which nothing is firable although the game enables a transition."""
     resting = _resting(prefix, deterministic)
-    refused = [t for t in range(len(prefix.game.transitions)) if _is_refused(prefix, resting, t)]
+    beside = _company(prefix, resting)
+    refused = [
+        t for t in range(len(prefix.game.transitions)) if _is_refused(prefix, resting, beside, t)
+    ]
     if not refused:
         return None
     for _ in range(2):
@@ -45,10 +49,17 @@ def _resting(prefix: Prefix, deterministic: bool) -> list[BitMap]:
     return [conditions - restless for conditions in prefix.labelled]
 
 
-def _is_refused(prefix: Prefix, resting: list[BitMap], transition: int) -> bool:
+def _company(prefix: Prefix, resting: list[BitMap]) -> Callable[[int], BitMap]:
+    """For a place, all that can be marked along with one of its resting conditions."""
+    return cache(lambda p: BitMap.union(BitMap(), *(prefix.concurrent[c] for c in resting[p])))
+
+
+def _is_refused(
+    prefix: Prefix, resting: list[BitMap], beside: Callable[[int], BitMap], transition: int
+) -> bool:
     """Some resting conditions enable the transition together, and one of them refuses it."""
-    arcs, commitments = prefix.game.net.inputs[transition], prefix.strategy.commitments
-    return all(resting[place] for place, _ in arcs) and any(
+    arcs, commitments = prefix.game.telling_inputs[transition], prefix.strategy.commitments
+    return all(beside(arcs[0][0]).intersect(resting[place]) for place, _ in arcs) and any(
         next(prefix.cosets(refuser, ((resting[p], n - (p == place)) for p, n in arcs)), None)
         for place, _ in arcs
         for refuser in resting[place]
@@ -62,11 +73,7 @@ def _narrowed(
     """Of the resting conditions, those that may enable one of the transitions in a deadlock; and
     all that can be marked along with them. The solver would find that out for each on its own.
     """
-
-    @cache
-    def beside(place: int) -> BitMap:
-        return BitMap.union(BitMap(), *(prefix.concurrent[c] for c in resting[place]))
-
+    beside = _company(prefix, resting)
     enabling, marked = [BitMap() for _ in resting], BitMap()
     for transition in refused:
         places = set(prefix.game.net.presets[transition])

@@ -51,7 +51,7 @@ class OccurrenceNet:
         self.places.append(place)
         self.producers.append(producer)
         concurrent = self.concurrent
-        for other in beside & self._tracked:
+        for other in (beside & self._tracked).to_array():
             concurrent[other].add(condition)
         beside.add(condition)
         concurrent.append(beside.copy() if tracked else _UNTRACKED)
@@ -76,6 +76,13 @@ class OccurrenceNet:
                 yield chosen
                 continue
             (pool, count), *others = remaining
+            if all(len(pool) == count for pool, count in remaining):
+                # No choice is left, and testing the one candidate spares a step for each token.
+                rest = [c for pool, _ in remaining for c in pool]
+                whole = BitMap(rest)
+                if all(whole.issubset(self.concurrent[c]) for c in rest):
+                    yield (*chosen, *rest)
+                continue
             for condition in list(pool)[::-1]:
                 # Taking the members of one pool in ascending order finds each set once.
                 later = [(BitMap(c for c in pool if c > condition), count - 1)] if count > 1 else []

@@ -16,7 +16,7 @@ from heapq import heappop, heappush
 from pyroaring import BitMap
 
 from petrisynth.checker.like_tokens import is_queue
-from petrisynth.checker.occurrence_net import INITIAL, Event, OccurrenceNet
+from petrisynth.checker.occurrence_net import INITIAL, Demand, Event, OccurrenceNet
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy, StrategyBuilder
@@ -39,6 +39,15 @@ def _packed(places: Sequence[int]) -> bytes:
     return array("I", sorted(places)).tobytes()
 
 
+def _may_meet(demands: list[Demand], around: BitMap) -> bool:
+    """A pool that fails moves to the front, since it will likely fail the next token too."""
+    for index, (pool, _) in enumerate(demands):
+        if not pool.intersect(around):
+            demands.insert(0, demands.pop(index))
+            return False
+    return True
+
+
 class Prefix(OccurrenceNet):
     def __init__(self, strategy: Draft, patient: bool = False) -> None:
         super().__init__()
@@ -52,6 +61,7 @@ class Prefix(OccurrenceNet):
         self.labelled: list[BitMap] = [BitMap() for _ in game.places]
         """The conditions that copy each place of the game."""
         self._allowing: defaultdict[tuple[int, int], BitMap] = defaultdict(BitMap)
+        self._offers: dict[int, list[tuple[int, list[Demand]]]] = {}
         self._copying: defaultdict[int, BitMap] = defaultdict(BitMap)
         self._transitions: dict[tuple[int, Multiset], int | None] = {}
         self._postsets: list[Sequence[int]] = []
@@ -141,16 +151,27 @@ class Prefix(OccurrenceNet):
             yield condition, self._completed_by(condition)
 
     def _completed_by(self, condition: int) -> Iterator[int]:
-        own, inputs = self.label(condition), self.game.net.inputs
-        for label in sorted(self.strategy.commitments[self.places[condition]]):
-            demands = ((self._pool(p, label), count - (p == own)) for p, count in inputs[label])
-            for preset in self.cosets(condition, demands):
+        place, around = self.places[condition], self.concurrent[condition]
+        if place not in self._offers:
+            self._offers[place] = self._offers_of(place)
+        for label, demands in self._offers[place]:
+            if demands and not demands[0][0].intersect(around):
+                continue
+            for preset in self.cosets(condition, demands) if _may_meet(demands, around) else ():
                 transition = self._transition(label, self.marking(preset))
                 self.events.append(event := Event(label, transition, preset))
                 if transition is not None:
                     self._measure(event)
                     heappush(self._queue, (event.size, len(self.events) - 1))
                 yield len(self.events) - 1
+
+    def _offers_of(self, place: int) -> list[tuple[int, list[Demand]]]:
+        """What a token there allows, each with the other tokens that it takes."""
+        own, inputs = self.strategy.place_labels[place], self.game.telling_inputs
+        return [
+            (t, [(self._pool(p, t), n - (p == own)) for p, n in inputs[t] if n > (p == own)])
+            for t in sorted(self.strategy.commitments[place])
+        ]
 
     def _transition(self, label: int, preset: Multiset) -> int | None:
         if (label, preset) not in self._transitions:

@@ -1,15 +1,17 @@
 """Which places might be marked together, from a fixpoint over pairs of places."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from petrisynth.model.net import Net, Weights, weights
 
 
 def bits(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+    digits = bin(mask)[:1:-1]
+    position = digits.find("1")
+    while position >= 0:
+        yield position
+        position = digits.find("1", position + 1)
 
 
 class Concurrency:
@@ -22,17 +24,23 @@ class Concurrency:
         self.beside = [0] * len(net.places)
         """For each place, as bits, where another token can be. Its own bit makes it unsafe."""
         self.markable = 0
-        self._changed = True
-        self._produce(weights(net.initial), 0)
-        candidates = net.closure(net.initial, ignored)
-        while self._changed:
-            self._changed = False
-            for transition in candidates:
-                if self.can_cover(net.inputs[transition]):
-                    context = self.markable
-                    for place, _ in net.inputs[transition]:
-                        context &= self.beside[place]
-                    self._produce(net.outputs[transition], context)
+        self._put_together(weights(net.initial))
+        # Transitions with the same inputs leave the same tokens beside their outputs.
+        choices: defaultdict[Weights, list[Weights]] = defaultdict(list)
+        for transition in net.closure(net.initial, ignored):
+            choices[net.inputs[transition]].append(net.outputs[transition])
+        outputs: dict[Weights, set[int]] = {}
+        changed = True
+        while changed:
+            changed = False
+            for inputs, postsets in choices.items():
+                if inputs not in outputs and self.can_cover(inputs):
+                    outputs[inputs] = {place for arcs in postsets for place, _ in arcs}
+                    changed = True
+                    for arcs in postsets:
+                        self._put_together(arcs)
+                if inputs in outputs:
+                    changed |= self._pass_on(inputs, outputs[inputs])
 
     def can_cover(self, part: Weights) -> bool:
         needed = sum(1 << place for place, _ in part)
@@ -48,14 +56,23 @@ class Concurrency:
         """The places that might hold several tokens."""
         return {place for place in range(len(self.beside)) if not self.is_safe(place)}
 
-    def _produce(self, part: Weights, context: int) -> None:
+    def _put_together(self, part: Weights) -> None:
         siblings = sum(1 << place for place, _ in part)
-        self._changed |= bool(siblings & ~self.markable)
         self.markable |= siblings
         for place, count in part:
-            new = (context | siblings ^ (count == 1) << place) & ~self.beside[place]
-            if new:
-                self._changed = True
-                self.beside[place] |= new
-                for other in bits(new):
-                    self.beside[other] |= 1 << place
+            self.beside[place] |= siblings ^ (count == 1) << place
+
+    def _pass_on(self, inputs: Weights, outputs: set[int]) -> bool:
+        """What can be beside all inputs can be beside each output. True if that is news."""
+        beside, context, known = self.beside, -1, -1
+        for place, _ in inputs:
+            context &= beside[place]
+        for place in outputs:
+            known &= beside[place]
+        if new := context & ~known:
+            mask = sum(1 << place for place in outputs)
+            for place in outputs:
+                beside[place] |= new
+            for other in bits(new):
+                beside[other] |= mask
+        return bool(new)

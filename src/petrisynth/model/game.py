@@ -7,7 +7,7 @@ from functools import cached_property
 
 from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.monitor import Monitor
-from petrisynth.model.net import Multiset, NamedArcs, Net, covers, weights
+from petrisynth.model.net import Multiset, NamedArcs, Net, Weights, covers, weights
 from petrisynth.model.objective import Goal, Objective
 from petrisynth.model.values import value
 
@@ -101,6 +101,15 @@ class Game(NamedArcs):
         """How many system tokens each transition consumes."""
         environment = self.environment
         return tuple(sum(p not in environment for p in preset) for preset in self.net.presets)
+
+    @cached_property
+    def telling_inputs(self) -> tuple[Weights, ...]:
+        """The inputs of each transition, with those first that serve few, and so are seldom met."""
+        uses = [(p not in self.environment, len(c)) for p, c in enumerate(self.net.consumers)]
+        return tuple(
+            arcs if len(arcs) < 2 else tuple(sorted(arcs, key=lambda arc: uses[arc[0]]))
+            for arcs in self.net.inputs
+        )
 
     @cached_property
     def environment_transitions(self) -> frozenset[int]:

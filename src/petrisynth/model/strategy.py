@@ -101,6 +101,16 @@ class StrategyBuilder:
         return Strategy(game, net, tuple(self._place_labels), transition_labels)
 
 
+def memoryless(game: Game, transitions: Iterable[int]) -> Strategy:
+    """The part of the game's net that has these transitions."""
+    net, builder = game.net, StrategyBuilder(game)
+    initial = [builder.place(place, None) for place in net.initial]
+    for t in transitions:
+        arcs = net.presets[t], net.postsets[t]
+        builder.transition(t, *([builder.place(p, None) for p in side] for side in arcs))
+    return builder.build(initial)
+
+
 def _copy_names(originals: list[str], taken: set[str]) -> tuple[str, ...]:
     """A sole copy keeps its original's id; several are numbered."""
     totals = Counter(originals)

@@ -23,6 +23,7 @@ from petrisynth.views.advice import STARTING, Obstacle, advice
 # Most games are decided within the first engine's head start, and never pay for a second.
 _HEAD_START_SECONDS = 0.15
 _PATIENCE_SECONDS = 0.8
+_RESERVE_SECONDS = 10
 _RESERVE_NICENESS = 10
 """Leaves an engine a tenth of a core that it has to share."""
 _OPEN_ENDED = ["unfolding", "symbolic"]
@@ -104,7 +105,7 @@ class _Race:
     def run(self) -> Result:
         next_start = 0.0
         while (self.running or self.waiting) and not self.out_of_time:
-            if self.waiting and (not self.running or self.elapsed >= next_start):
+            if self.waiting and (not self.running or self.elapsed >= next_start + self.delay):
                 engine = self.waiting.pop(0)
                 work = partial(_work, engine, self.game, self.settings, self.in_reserve(engine))
                 self.start(engine, work)
@@ -150,6 +151,12 @@ class _Race:
         """In an endless game `exact` keeps a core to itself, and the others share the second."""
         unlikely = engine in _OPEN_ENDED or (engine == "bounded" and not self.game.terminates)
         return unlikely and self.settings.engine == "auto" and self.is_decidable
+
+    @property
+    def delay(self) -> float:
+        """Where a complete engine is sure to apply, the others would mostly cost memory."""
+        is_spare = self.waiting[0] in _OPEN_ENDED and self.is_decidable and not self.game.monitor
+        return _RESERVE_SECONDS if is_spare and self.game.has_one_environment else 0
 
     def limit_by_default(self) -> None:
         if not self.settings.limits.timeout:

@@ -53,7 +53,9 @@ class _Merger:
         # The environment comes first, so that what must be remembered stays with the controllers.
         for place, label in sorted(places, key=lambda x: (x[1] not in environment, -x[0])):
             others = list(dict.fromkeys(map(self.find, kept[label])))
-            if self.find(place) not in others and not any(self.merge(o, place) for o in others):
+            own = self.find(place)
+            fitting = (other for other in others if not self.clash(own, other))
+            if own not in others and not any(self.merge(other, place) for other in fitting):
                 others.append(place)
             kept[label] = others
         return self.quotient()
@@ -86,7 +88,7 @@ class _Merger:
     def clash(self, a: int, b: int) -> bool:
         if self.allowed[a] & self.refused[b] or self.allowed[b] & self.refused[a]:
             return True
-        return any(self.find(rival) == b for rival in self.rivals[a])
+        return b in map(self.find, self.rivals[a])
 
     def unite(self, a: int, b: int) -> list[tuple[int, int]]:
         """Put `a` under `b`. Returns the places that must be merged as a consequence."""
@@ -137,7 +139,7 @@ def _mask(transitions: frozenset[int]) -> int:
 
 def _needed_refusals(strategy: Strategy, prefix: Prefix, numbers: dict[int, int]) -> list[int]:
     """For each place, as bits: what it refuses, another copy allows, and could be enabled."""
-    inputs = strategy.game.net.inputs
+    inputs = strategy.game.telling_inputs
     wanted: defaultdict[int, set[int]] = defaultdict(set)
     for label, commitment in zip(strategy.place_labels, strategy.commitments, strict=True):
         wanted[label] |= commitment
@@ -150,10 +152,12 @@ def _needed_refusals(strategy: Strategy, prefix: Prefix, numbers: dict[int, int]
         if refusals := wanted[label] - strategy.commitments[place]:
             company = BitMap.union(*(prefix.concurrent[token] for token in tokens))
             for t in refusals:
-                demands = [(prefix.labelled[p] & company, n - (p == label)) for p, n in inputs[t]]
-                possible = all(len(pool) >= count for pool, count in demands)
-                if possible and any(next(prefix.cosets(c, demands), None) for c in tokens):
-                    refused[place] |= 1 << t
+                if all(prefix.labelled[p].intersect(company) for p, _ in inputs[t]):
+                    demands = [
+                        (prefix.labelled[p] & company, n - (p == label)) for p, n in inputs[t]
+                    ]
+                    if any(next(prefix.cosets(c, demands), None) for c in tokens):
+                        refused[place] |= 1 << t
     return refused
 
 

@@ -8,7 +8,7 @@ from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
 from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset, multiset
-from petrisynth.model.strategy import Strategy, StrategyBuilder
+from petrisynth.model.strategy import Strategy, memoryless
 from petrisynth.model.values import value
 from petrisynth.progress import Progress
 from petrisynth.strategies.lanes import with_lanes
@@ -17,6 +17,8 @@ from petrisynth.strategies.merging import merged
 _FEW_COPIES = 12
 """With more copies than this for like tokens, a net is checked by counting, and not polished."""
 
+_MANY_TRANSITIONS = 60
+"""Below this, polishing is affordable and symmetry saves nothing."""
 _POLISHING_EFFORT = 4_000
 """How much the checker may do for trial simplifications, as `_cost` counts it."""
 
@@ -37,16 +39,17 @@ def certify(strategy: Strategy, progress: Progress) -> Certified | None:
 
 def finished(net: Strategy, progress: Progress) -> Strategy | None:
     """A small, safe form of a net that may have several tokens on a place, if that wins."""
-    if net.game.concurrency.crowded and Concurrency(net.net).crowded:
+    with progress.phase("check"):
+        judge = Judge(net, safe_only=True)
+        failure = judge.first_failure()
+    certified = None if failure else Certified(net, judge.prefix)
+    if failure and failure.violation is None:
         with progress.phase("extract"):
             laned = _wins_by_count(net, progress) and with_lanes(net)
         if laned and len(laned.net.places) > len(net.net.places) + _FEW_COPIES:
             is_safe = not Concurrency(laned.net).crowded
             return laned if is_safe and _wins_by_count(laned, progress) else None
-        # The structure may merely have failed to show that the net is safe.
-        certified = certify(net, progress) or (certify(laned, progress) if laned else None)
-    else:
-        certified = certify(net, progress)
+        certified = certify(laned, progress) if laned else None
     return shrunk(_reachable_part(certified, progress), progress) if certified else None
 
 
@@ -65,22 +68,35 @@ def _wins_by_count(net: Strategy, progress: Progress) -> bool:
             return False
 
 
-def without_memory(candidate: Strategy, progress: Progress) -> Strategy | None:
-    """The strategy with one copy of each place that is most like `candidate`, if that wins."""
+def without_memory(
+    candidate: Strategy, progress: Progress, sociable: bool = False
+) -> Strategy | None:
+    """The strategy with one copy of each place that is most like `candidate`, if that wins.
+
+    A `sociable` one fills in for plays that the candidate lacks: who waits, waits for anybody.
+    """
     game, net = candidate.game, candidate.game.net
     choices: defaultdict[int, list[frozenset[int]]] = defaultdict(list)
     for place in _depth_first(candidate):
         choices[candidate.place_labels[place]].append(candidate.commitments[place])
     allowed = {place: _consensus(candidate, commitments) for place, commitments in choices.items()}
+    for place, moves in enumerate(net.consumers) if sociable else ():
+        meetings = {t for t in moves if len(net.presets[t]) > 1} - game.fatal_transitions
+        if place in game.environment:
+            allowed[place] = frozenset(moves)
+        elif meetings.issuperset(allowed.get(place, ())):
+            allowed[place] = frozenset(meetings)
     refused = (
         t for t, arcs in enumerate(net.inputs) if any(t not in allowed.get(p, ()) for p, _ in arcs)
     )
-    builder = StrategyBuilder(game)
-    initial = [builder.place(place, None) for place in net.initial]
-    for t in net.closure(net.initial, frozenset(refused)):
-        arcs = net.presets[t], net.postsets[t]
-        builder.transition(t, *([builder.place(p, None) for p in side] for side in arcs))
-    return finished(builder.build(initial), progress)
+    kept = net.closure(net.initial, frozenset(refused))
+    if sociable and len(kept) >= _MANY_TRANSITIONS:
+        from petrisynth.checker.mirrors import used_without_memory
+
+        with progress.phase("check"):
+            used = used_without_memory(game, kept)
+        return None if used is None else memoryless(game, [t for t in kept if t in used])
+    return finished(memoryless(game, kept), progress)
 
 
 def _depth_first(strategy: Strategy) -> list[int]:

@@ -39,6 +39,7 @@ class Arena:
         """For one edge, the assumption under which the lost states behind it are forbidden."""
         self.inputs = dict(sorted(self.segment.start.items()))
         """The features of the start other than threats."""
+        self._unless: dict[Edge, list[int]] = {}
         self._lemmas: set[Lemma] = set()
         self._successors: dict[Edge, Symbolic] = {}
         self.learn_threats()
@@ -117,7 +118,8 @@ class Arena:
         if edge not in self.playable:
             self.playable[edge] = self.formula.variable()
             self.formula.add(-self.knowledge, self.playable[edge])
-        return [-self.playable[edge], *(-literal for literal in self.segment.guard(edge))]
+            self._unless[edge] = [-x for x in (self.playable[edge], *self.segment.guard(edge))]
+        return self._unless[edge]
 
     def forbid(self, cube: Cube, edge: Edge, when: int = TRUE) -> None:
         """Player 0 leaves no way along `edge` into `cube`."""

@@ -6,6 +6,7 @@ from functools import partial
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.certification import certify_plan
 from petrisynth.engines.decision_sets.decision_set import RETIRE, DecisionSet, Edge
+from petrisynth.engines.decision_sets.extraction import extract
 from petrisynth.engines.decision_sets.moves import (
     fired,
     on_growing_boards,
@@ -19,15 +20,26 @@ from petrisynth.engines.task import Task
 from petrisynth.logic.formula import Formula, Model
 from petrisynth.model.result import Result, Verdict
 from petrisynth.model.values import entity
+from petrisynth.strategies.shrinking import without_memory
 
 # Proving that a bound is too small can be far harder than raising it.
 _CONFLICTS_PER_BOUND = 1_000
+_CONFLICTS_BEFORE_EAGERNESS, _CONFLICTS_BEFORE_COUNTING = 150, 2_000
+_MANY_OPENINGS = 8
+
+
+class _OutnumberedError(Exception):
+    def __init__(self, result: Result) -> None:
+        self.result = result
 
 
 def solve(task: Task) -> Result:
     def search(board: Board, threats: Threats) -> Result:
         engine = BoundedSearch(task, board, threats, task.formula())
-        result = engine.search()
+        try:
+            result = engine.first_guess() or engine.search()
+        except _OutnumberedError as counted:
+            return counted.result
         if result.verdict != Verdict.UNREALIZABLE:
             return result
         require_sound_loss(board)
@@ -61,6 +73,8 @@ class BoundedSearch:
         self.task, self.board, self.threats, self.formula = task, board, threats, formula
         self.tree = Tree(self.formula, board, threats)
         self._tried: set[DecisionSet] = set()
+        self._eager = self._counted = False
+        self._hinted = 0
 
     @property
     def size(self) -> int:
@@ -69,6 +83,27 @@ class BoundedSearch:
     @property
     def at_limit(self) -> bool:
         return self.task.max_bound is not None and self.size >= self.task.max_bound
+
+    def first_guess(self) -> Result | None:
+        """Where the environment opens in many ways, the choices of one line may serve them all."""
+        if self.task.max_bound or not self.board.game.terminates:
+            return None
+        tip = self.tree.root
+        while self._solve():
+            reading = self.read(self.formula.model())
+            edges = [edge for branch, edge, _ in reading.loose if branch is tip]
+            if tip is self.tree.root and len(edges) < _MANY_OPENINGS:
+                break
+            if not edges:
+                with self.task.progress.phase("extract"):
+                    line = extract(reading.nodes[self.tree.root], self.board, True).strategy
+                    strategy = without_memory(line, self.task.progress, sociable=True)
+                if strategy:
+                    return Result(Verdict.REALIZABLE, strategy=strategy, bound=self.size)
+                break
+            self.tree.grow(tip, edges[0])
+            tip = tip.children[edges[0]]
+        return None
 
     def search(self) -> Result:
         while True:
@@ -90,12 +125,33 @@ class BoundedSearch:
         """Find a model, within the bound if that is easy. False means that no strategy exists."""
         formula, tree = self.formula, self.tree
         rules, bound = tree.rules(), tree.bound()
-        answer = formula.solve(rules + bound, None if self.at_limit else _CONFLICTS_PER_BOUND)
+        answer = self._ask(rules + bound, None if self.at_limit else _CONFLICTS_PER_BOUND)
         if answer is False and formula.core().isdisjoint(bound):
             return False
-        if answer or formula.solve([*rules, tree.roomy]):
+        if answer or self._ask([*rules, tree.roomy]):
             return True
-        return tree.roomy in formula.core() and bool(formula.solve(rules))
+        return tree.roomy in formula.core() and bool(self._ask(rules))
+
+    def _ask(self, assumptions: list[int], conflicts: int | None = None) -> bool | None:
+        """Like `Formula.solve`, with two remedies for tokens that compete like pigeons."""
+        formula, branches = self.formula, self.tree.branches
+        if not self._eager:
+            if (answer := formula.solve(assumptions, _CONFLICTS_BEFORE_EAGERNESS)) is not None:
+                return answer
+            self._eager = True
+        # Trying not to fire takes holes away, until too few are left. Firing finds a seating.
+        for branch in branches[self._hinted :]:
+            formula.backend.prefer([step.fires for step in branch.segment.steps.steps.values()])
+        self._hinted = len(branches)
+        if conflicts is None and not self._counted:
+            if (answer := formula.solve(assumptions, _CONFLICTS_BEFORE_COUNTING)) is not None:
+                return answer
+            from petrisynth.engines.counting import refuted_by_counting
+
+            self._counted = True
+            if result := refuted_by_counting(self.board.game):
+                raise _OutnumberedError(result)
+        return formula.solve(assumptions, conflicts)
 
     def read(self, model: Model) -> Reading:
         """Walk the model from the root. Equal live decision sets share their first branch."""

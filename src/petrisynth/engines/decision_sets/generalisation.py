@@ -1,5 +1,7 @@
 """Widens one lost decision set into a cube of reachable decision sets that are all lost."""
 
+from collections import defaultdict
+
 from petrisynth.engines.decision_sets.arena import Arena
 from petrisynth.engines.decision_sets.cubes import Cube
 from petrisynth.engines.decision_sets.decision_set import (
@@ -18,7 +20,7 @@ from petrisynth.engines.decision_sets.decision_set import (
 )
 from petrisynth.engines.decision_sets.traps import Trap
 from petrisynth.logic.formula import FALSE, TRUE
-from petrisynth.model.concurrency import Concurrency
+from petrisynth.model.concurrency import Concurrency, bits
 
 _DROPPING_ORDER = (
     (ALLOWS, True),
@@ -46,12 +48,15 @@ class Generaliser:
         """Only reachable decision sets are ever looked up, so a cube need not be true of others."""
         board, start = self.arena.board, self.arena.segment.start
         concurrency = Concurrency(board.net, board.game.fatal_transitions)
-        slots = occupied_slots(start)
-        for index, a in enumerate(slots):
-            beside = concurrency.beside[board.place(a)]
-            for b in slots[:index]:
-                if not beside >> board.place(b) & 1:
-                    self.formula.add(-start[occupied(a)], -start[occupied(b)])
+        empty: defaultdict[int, list[int]] = defaultdict(list)
+        earlier, add = 0, self.formula.backend.add
+        for slot in occupied_slots(start):
+            place, literal = board.place(slot), -start[occupied(slot)]
+            for other in bits(earlier & ~concurrency.beside[place]):
+                for rival in empty[other]:
+                    add((literal, rival))
+            empty[place].append(literal)
+            earlier |= 1 << place
         for t in range(len(board.net.presets)) if board.watches else ():
             # Tokens commit at an mcut, where no transition of the system is firable.
             if t not in board.game.environment_transitions and (firing := board.first_instance(t)):

@@ -84,11 +84,10 @@ class Threats:
         if edge in (CONTINUE, RETIRE):
             return dict(end)
         gone = {*edge.takes, *edge.puts}
-        state = {
-            feature: literal
-            for feature, literal in end.items()
-            if (feature[1] not in gone if concerns_token(feature) else feature[0] != THREAT)
-        }
+        state = dict(end)
+        for feature in [f for f in end if f[1] in gone or f[0] == THREAT]:
+            if feature[0] == THREAT or concerns_token(feature):
+                del state[feature]
         state.update(dict.fromkeys(board.arrivals(edge), TRUE))
         if monitor := board.game.monitor:
             state = {f: x for f, x in state.items() if f[0] not in (OWES, WATCHED)}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Protocol
 
-from petrisynth.engines.registry import engine
+from petrisynth.engines.registry import preload
 from petrisynth.errors import InputError, InternalError
 from petrisynth.running.jobs import Job, Outcome, concluded, failed, run_job
 from petrisynth.running.limits import Limited, ended, within
@@ -65,7 +65,7 @@ def run_locally(workers: int, jobs: Iterable[Job], receiver: Receiver) -> None:
     running: dict[Limited[Outcome], _Attempt] = {}
     pending = iter(jobs)
     # Workers inherit what is imported here, instead of importing it once a game.
-    engine("bounded")
+    preload()
     try:
         while True:
             while len(running) < workers and (job := next(pending, None)):

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from petrisynth.batches.destinations import Destinations
@@ -16,7 +16,6 @@ from petrisynth.formats.files import write_atomically
 from petrisynth.model.phrases import counted
 from petrisynth.model.result import Verdict
 from petrisynth.running.jobs import Job, Outcome, failed
-from petrisynth.views.batch_table import BatchView
 from petrisynth.views.records import ERROR, Record
 from petrisynth.views.terminal import (
     ClosedPipeError,
@@ -28,10 +27,10 @@ from petrisynth.views.terminal import (
     status,
     worst,
 )
-from petrisynth.views.words import describe_controllers, evidence, headline
 
 if TYPE_CHECKING:
     from petrisynth.batches.resuming import Ledger
+    from petrisynth.views.batch_table import BatchView
 
 
 def solve_paths(request: Request) -> Exit:
@@ -45,10 +44,15 @@ class _Run:
         self.is_batch = len(request.paths) > 1 or os.path.isdir(request.paths[0])
         self.destinations = Destinations(request, self.entries, self.is_batch)
         self.expectations = Expectations(request.expect) if request.expect else None
-        self.view = BatchView(self.entries)
         self.ledger: Ledger | None = None
         self.records: dict[str, Record] = {}
         self.statuses: list[Exit] = []
+
+    @cached_property
+    def view(self) -> "BatchView":
+        from petrisynth.views.batch_table import BatchView
+
+        return BatchView(self.entries)
 
     def run(self) -> Exit:
         request = self.request
@@ -172,7 +176,8 @@ class _Run:
             self.statuses.append(Exit.LOSES)
             complain("error", f"{entry.file} is {verdict}, but {expected} was expected")
         self.records[entry.file] = record
-        self.view.count(record)
+        if self.is_batch:
+            self.view.count(record)
         if verdict == ERROR and (self.request.as_json or not self.is_batch):
             complain("error", record["reason"])
         if self.request.as_json:
@@ -180,6 +185,8 @@ class _Run:
         elif self.is_batch:
             say(self.view.row(record))
         elif verdict != ERROR:
+            from petrisynth.views.words import headline
+
             say(*headline(record))
         if self.is_batch:
             self.view.show_progress()
@@ -187,6 +194,8 @@ class _Run:
     def elaborate(self, outcome: Outcome) -> None:
         record = outcome.record
         if not (self.request.as_json or self.is_batch or record["verdict"] == ERROR):
+            from petrisynth.views.words import describe_controllers, evidence
+
             say(*(evidence(record) if outcome.words is None else outcome.words))
             if outcome.controllers:
                 say(*describe_controllers(outcome.controllers, str(self.request.controllers)))

@@ -4,6 +4,7 @@ The relation can be cubic in the size of a game, so it is kept in compressed bit
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 
 from pyroaring import BitMap
 
@@ -42,22 +43,22 @@ class OccurrenceNet:
         """For each condition, itself and those that can be marked along with it."""
         self._tracked = BitMap()
 
-    def add_condition(self, place: int, producer: int, beside: BitMap, tracked: bool) -> int:
-        """Add a condition that is concurrent with all in `beside`, which grows by it.
+    def add_conditions(
+        self, places: Sequence[int], producer: int, beside: BitMap, tracked: Sequence[bool]
+    ) -> None:
+        """Add siblings that are concurrent with all in `beside`, which grows by them.
 
         An untracked condition is never asked what it is concurrent with, which saves the set.
         """
-        condition = len(self.places)
-        self.places.append(place)
-        self.producers.append(producer)
-        concurrent = self.concurrent
+        concurrent, first = self.concurrent, len(self.places)
+        self.places += places
+        self.producers += [producer] * len(places)
+        new = BitMap(range(first, len(self.places)))
         for other in (beside & self._tracked).to_array():
-            concurrent[other].add(condition)
-        beside.add(condition)
-        concurrent.append(beside.copy() if tracked else _UNTRACKED)
-        if tracked:
-            self._tracked.add(condition)
-        return condition
+            concurrent[other] |= new
+        beside |= new
+        concurrent += (beside.copy() if is_tracked else _UNTRACKED for is_tracked in tracked)
+        self._tracked.update(compress(new, tracked))
 
     def around(self, conditions: Sequence[int]) -> BitMap:
         """The conditions that can be marked along with all of a co-set, itself included."""

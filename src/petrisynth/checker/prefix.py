@@ -12,6 +12,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from heapq import heappop, heappush
+from math import inf
 
 from pyroaring import BitMap
 
@@ -23,6 +24,8 @@ from petrisynth.model.strategy import Strategy, StrategyBuilder
 
 # How far to go on once the net is known to be unbounded, in case it also loses.
 _GRACE_CONDITIONS = 400
+_VAIN_TRIES = 20
+"""How often to look for tokens that no longer matter in an endless game, until one is found."""
 
 
 class UnboundedStrategyError(Exception):
@@ -61,7 +64,7 @@ class Prefix(OccurrenceNet):
         self.labelled: list[BitMap] = [BitMap() for _ in game.places]
         """The conditions that copy each place of the game."""
         self._allowing: defaultdict[tuple[int, int], BitMap] = defaultdict(BitMap)
-        self._offers: dict[int, list[tuple[int, list[Demand]]]] = {}
+        self._offers: dict[tuple[int, frozenset[int]], list[tuple[int, list[Demand]]]] = {}
         self._copying: defaultdict[int, BitMap] = defaultdict(BitMap)
         self._transitions: dict[tuple[int, Multiset], int | None] = {}
         self._postsets: list[Sequence[int]] = []
@@ -71,6 +74,7 @@ class Prefix(OccurrenceNet):
         self._queue: list[tuple[int, int]] = []
         self.unbounded: UnboundedStrategyError | None = None
         self._most_conditions = 0
+        self._tries_left = inf if game.terminates else _VAIN_TRIES
 
     @property
     def safe(self) -> bool:
@@ -132,15 +136,16 @@ class Prefix(OccurrenceNet):
         self, places: Sequence[int], producer: int, beside: BitMap
     ) -> Iterator[tuple[int, Iterator[int]]]:
         strategy = self.strategy
-        first = len(self.places)
-        for place in places:
-            label = strategy.place_labels[place]
+        first, labels = len(self.places), [strategy.place_labels[place] for place in places]
+        watched, consumers = self.game.watched_places, self.game.net.consumers
+        tracked = [label in watched or bool(consumers[label]) for label in labels]
+        self.add_conditions(places, producer, beside, tracked)
+        for condition, label in enumerate(labels, first):
             for twin in beside & self._copying[label]:
-                self.twins.add((self.places[twin], place))
-                if self.places[twin] == place:
-                    self.crowded.append((twin, len(self.places)))
-            tracked = label in self.game.watched_places or bool(self.game.net.consumers[label])
-            self._copying[label].add(self.add_condition(place, producer, beside, tracked))
+                self.twins.add((self.places[twin], self.places[condition]))
+                if self.places[twin] == self.places[condition]:
+                    self.crowded.append((twin, condition))
+            self._copying[label].add(condition)
         # A condition joins the pools just before its turn, so each instance is found once.
         for condition, place in enumerate(places, first):
             label = strategy.place_labels[place]
@@ -151,10 +156,13 @@ class Prefix(OccurrenceNet):
             yield condition, self._completed_by(condition)
 
     def _completed_by(self, condition: int) -> Iterator[int]:
-        place, around = self.places[condition], self.concurrent[condition]
-        if place not in self._offers:
-            self._offers[place] = self._offers_of(place)
-        for label, demands in self._offers[place]:
+        own, around = self.label(condition), self.concurrent[condition]
+        allowed = self.strategy.commitments[self.places[condition]]
+        if (offers := self._offers.get((own, allowed))) is None:
+            offers = self._offers[own, allowed] = [
+                (t, self._partners(own, t)) for t in sorted(allowed)
+            ]
+        for label, demands in offers:
             if demands and not demands[0][0].intersect(around):
                 continue
             for preset in self.cosets(condition, demands) if _may_meet(demands, around) else ():
@@ -165,13 +173,10 @@ class Prefix(OccurrenceNet):
                     heappush(self._queue, (event.size, len(self.events) - 1))
                 yield len(self.events) - 1
 
-    def _offers_of(self, place: int) -> list[tuple[int, list[Demand]]]:
-        """What a token there allows, each with the other tokens that it takes."""
-        own, inputs = self.strategy.place_labels[place], self.game.telling_inputs
-        return [
-            (t, [(self._pool(p, t), n - (p == own)) for p, n in inputs[t] if n > (p == own)])
-            for t in sorted(self.strategy.commitments[place])
-        ]
+    def _partners(self, own: int, label: int) -> list[Demand]:
+        """The other tokens that a transition takes, beside one on the game's place `own`."""
+        arcs = self.game.telling_inputs[label]
+        return [(self._pool(p, label), n - (p == own)) for p, n in arcs if n > (p == own)]
 
     def _transition(self, label: int, preset: Multiset) -> int | None:
         if (label, preset) not in self._transitions:
@@ -238,7 +243,7 @@ class Prefix(OccurrenceNet):
 
     def _marking_reached(self, event: Event) -> bytes:
         places = [*map(self.places.__getitem__, event.cut), *self._postset(event)]
-        if event.label in self.game.environment_transitions:
+        if self._tries_left and event.label in self.game.environment_transitions:
             # Markings that differ only in tokens that no longer matter have the same future.
             # Dropping them is optional, and pays where the environment has just chosen.
             labels = self.strategy.place_labels
@@ -249,6 +254,7 @@ class Prefix(OccurrenceNet):
                 live = live | {
                     p for p, n in Counter(map(labels.__getitem__, places)).items() if n > 1
                 }
+            self._tries_left = self._tries_left - 1 if len(live) == len(marked) else inf
             places = [place for place in places if labels[place] in live]
         return _packed(places)
 

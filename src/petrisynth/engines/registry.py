@@ -25,6 +25,17 @@ def engine(name: str) -> Callable[[Task], Result]:
     return solve
 
 
+def preload() -> None:
+    """Import all that small games need, so that no fork of this process has to."""
+    for name in "bounded", "exact", "symbolic", "unfolding":
+        engine(name)
+    import petrisynth.checker.liveness
+    import petrisynth.engines.decision_sets.lemmas
+    import petrisynth.engines.decision_sets.lines
+    import petrisynth.logic.cadical
+    import petrisynth.strategies.rules  # noqa: F401
+
+
 def run_engine(name: str, task: Task) -> Result:
     """Run one engine in this process, without limits on time or memory."""
     solve = engine(name)

@@ -11,7 +11,7 @@ from petrisynth.model.game import Game
 from petrisynth.model.result import Result, Verdict
 from petrisynth.model.values import value
 from petrisynth.running.limits import Phase
-from petrisynth.running.race import decide
+from petrisynth.running.race import Standing, decide
 from petrisynth.running.settings import Settings
 from petrisynth.running.sources import Source, game_from
 from petrisynth.running.worker import Crash, Send
@@ -63,7 +63,14 @@ def solve_game(source: Source | Game, settings: Settings, send: Send) -> Result:
 
 def run_job(job: Job, send: Send) -> Outcome:
     """Sends the verdict ahead, and each output when it is made, so a limit costs only the rest."""
-    result = solve_game(Source(job.file, job.data, job.patterns), job.settings, send)
+
+    def meanwhile(news: object) -> None:
+        send(news)
+        # While the engine works on another core, this costs no time.
+        if job.wants_words and isinstance(news, Standing):
+            import petrisynth.views.words  # noqa: F401
+
+    result = solve_game(Source(job.file, job.data, job.patterns), job.settings, meanwhile)
     assert result.game
     outcome = Outcome(result_record(job.file, result), result.game.warnings)
     # A search may use up all the time, and the smallest strategy so far is still wanted.

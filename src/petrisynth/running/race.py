@@ -22,6 +22,8 @@ from petrisynth.views.advice import STARTING, Obstacle, advice
 
 # Most games are decided within the first engine's head start, and never pay for a second.
 _HEAD_START_SECONDS = 0.15
+_SHORT_HEAD_START_SECONDS = 0.05
+"""Between the two complete engines, which share little in what suits them."""
 _PATIENCE_SECONDS = 0.8
 _RESERVE_SECONDS = 10
 _RESERVE_NICENESS = 10
@@ -109,7 +111,9 @@ class _Race:
                 engine = self.waiting.pop(0)
                 work = partial(_work, engine, self.game, self.settings, self.in_reserve(engine))
                 self.start(engine, work)
-                next_start = self.elapsed + _HEAD_START_SECONDS * len(self.running)
+                is_pair = self.waiting[:1] == ["exact"]
+                head_start = _SHORT_HEAD_START_SECONDS if is_pair else _HEAD_START_SECONDS
+                next_start = self.elapsed + head_start * len(self.running)
             if self.timeout == inf and self.status.keys() & _OPEN_ENDED and not self.is_decidable:
                 self.limit_by_default()
             for result in self.tick():
@@ -189,6 +193,7 @@ class _Race:
 
     def tick(self) -> list[Result]:
         """Wait a moment. Returns the results of the engines that have ended in it."""
+        self.listener(Standing({e: self.status[e] for e in self.running.values()}, self.elapsed))
         seconds = MEMORY_TICK_SECONDS if self.settings.limits.memory else _TICK_SECONDS
         heard = poll(self.running, max(0, min(seconds, self.timeout - self.elapsed)))
         ended = [child for child in heard if child.outcome is not None]
@@ -196,7 +201,6 @@ class _Race:
         for engine, child in zip(engines, ended, strict=True):
             self.results[engine] = self.result_of(engine, child)
         self.enforce_memory_limit()
-        self.listener(Standing({e: self.status[e] for e in self.running.values()}, self.elapsed))
         return [self.results[engine] for engine in engines]
 
     def result_of(self, engine: str, child: Child[Result]) -> Result:

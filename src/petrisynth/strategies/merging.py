@@ -16,7 +16,7 @@ from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy, StrategyBuilder
 
 _EFFORT_PER_PLACE = 30
-_LEAST_EFFORT = 100_000
+_LEAST_EFFORT = 200_000
 
 _Signature = tuple[int, Multiset]
 
@@ -46,12 +46,10 @@ class _Merger:
 
     def run(self) -> Strategy:
         kept: defaultdict[int, list[int]] = defaultdict(list)
-        places, environment = (
-            list(enumerate(self.strategy.place_labels)),
-            self.strategy.game.environment,
-        )
-        # The environment comes first, so that what must be remembered stays with the controllers.
-        for place, label in sorted(places, key=lambda x: (x[1] not in environment, -x[0])):
+        game, places = self.strategy.game, list(enumerate(self.strategy.place_labels))
+        # Where controllers run for ever, it is worth the effort to keep memory off the environment.
+        first = frozenset() if game.terminates else game.environment
+        for place, label in sorted(places, key=lambda x: (x[1] not in first, -x[0])):
             others = list(dict.fromkeys(map(self.find, kept[label])))
             own = self.find(place)
             fitting = (other for other in others if not self.clash(own, other))

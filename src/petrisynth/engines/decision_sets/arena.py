@@ -39,6 +39,8 @@ class Arena:
         """For one edge, the assumption under which the lost states behind it are forbidden."""
         self.inputs = dict(sorted(self.segment.start.items()))
         """The features of the start other than threats."""
+        self._absent = [-literal for literal in self.inputs.values()]
+        self._positions = {feature: number for number, feature in enumerate(self.inputs)}
         self._unless: dict[Edge, list[int]] = {}
         self._lemmas: set[Lemma] = set()
         self._successors: dict[Edge, Symbolic] = {}
@@ -97,7 +99,9 @@ class Arena:
 
     def describe(self, state: DecisionSet) -> list[int]:
         """Assumptions that make `state` the start. Threats only hurt, so absent ones are free."""
-        literals = [x if feature in state else -x for feature, x in self.inputs.items()]
+        literals, positions = self._absent.copy(), self._positions
+        for feature in filter(positions.__contains__, state):
+            literals[positions[feature]] *= -1
         return literals + [x for feature, x in self._threats.items() if feature in state]
 
     def cube(self, literals: Iterable[int]) -> Cube:

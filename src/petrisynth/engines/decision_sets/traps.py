@@ -26,17 +26,19 @@ class Trap:
         for edge in edges:
             after = arena.successor(edge)
             self._afterwards[edge] = {x: sign * after.get(f, FALSE) for x, f, sign in signed}
-            ways = [self._escape(*pair) for pair in self._afterwards[edge].items()]
+            pairs = self._afterwards[edge].items()
+            ways = [self._escapes.get(pair) or self._escape(*pair) for pair in pairs]
             formula.add(-self.hypothesis, -futile, *arena.unless_taken(edge), *ways)
 
     def _escape(self, literal: int, afterwards: int) -> int:
         if afterwards in (TRUE, FALSE):
-            return FALSE if afterwards == TRUE else self._kept[literal]
-        if (literal, afterwards) not in self._escapes:
-            way = self._escapes[literal, afterwards] = self.formula.variable()
+            way = FALSE if afterwards == TRUE else self._kept[literal]
+        else:
+            way = self.formula.variable()
             self.formula.add(-way, self._kept[literal])
             self.formula.add(-way, -afterwards)
-        return self._escapes[literal, afterwards]
+        self._escapes[literal, afterwards] = way
+        return way
 
     def closed(
         self, cube: list[int], rules: list[int], needed: set[int] | None

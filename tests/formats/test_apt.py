@@ -57,8 +57,7 @@ def test_a_transition_without_arcs_is_ignored_with_a_warning():
     ("text", "message"),
     [
         ("", "1:1: the file is empty"),
-        (".type PN", "1:9: the file has no '.places' section"),
-        (".places p\n", "2:1: the file has no '.initial_marking' section"),
+        ("// nothing\n", "2:1: expected a section"),
         (".places p\n.initial_marking {p, r}", "2:22: place 'r' is not declared"),
         (".places p p", "1:11: place 'p' is declared twice"),
         (f"{BODY}\n.flows u: {{p}} -> {{}}", "2:8: transition 'u' is not declared"),

@@ -3,9 +3,17 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from petrisynth.errors import InputError
+from petrisynth.formats.apt_codes import (
+    CODES_OPTION,
+    ESCAPED_TEXT,
+    declares_codes,
+    decoded,
+    seems_escaped,
+    unescaped,
+)
 from petrisynth.formats.document import (
     MAX_TOKENS,
     Document,
@@ -16,6 +24,7 @@ from petrisynth.formats.document import (
     Position,
     Tokens,
     Transition,
+    spelling,
 )
 from petrisynth.formats.tally import Tally
 
@@ -24,38 +33,52 @@ _CURLY_QUOTES = "\u201c\u201d\u201e"
 IDENTIFIER = rf"(?:\w|[^\x00-\x9f{_BLANK}{_CURLY_QUOTES}])++"
 NUMBER = r"[-+]?[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?"
 
-# Possessive repeats keep the time linear on any input.
-_TOKEN = re.compile(
-    rf"""(?:[{_BLANK}]++|//[^\n\u2028\u2029]*+|/\*.*?\*/)*+
-    (?:(?P<number>(?![0-9]++(?!\.[0-9]|[eE][-+][0-9])){NUMBER})
-      |(?P<word>{IDENTIFIER})
-      |(?P<symbol>->|[{{}}\[\],:=*])
-      |(?P<section>\.[A-Za-z_]++)
-      |(?P<string>"(?:[^"\\]++|\\.)*+"|[{_CURLY_QUOTES}][^{_CURLY_QUOTES}\n]*+[{_CURLY_QUOTES}])
-      |(?P<end>\Z)
-      |(?P<other>/\*|.))""",
-    re.VERBOSE | re.DOTALL,
-)
-_ESCAPE = re.compile(r'\\(["\\])')
 _REPEATABLE = {"options", "places", "transitions", "flows", "final_markings"}
 
 
+@cache
+def _token(escapes: bool) -> re.Pattern[str]:
+    text = ESCAPED_TEXT if escapes else '"[^"]*+"'
+    # Possessive repeats keep the time linear on any input.
+    return re.compile(
+        rf"""(?:[{_BLANK}]++|//[^\n\u2028\u2029]*+|/\*.*?\*/)*+
+        (?:(?P<number>(?![0-9]++(?!\.[0-9]|[eE][-+][0-9])){NUMBER})
+          |(?P<word>{IDENTIFIER})
+          |(?P<symbol>->|[{{}}\[\],:=*])
+          |(?P<section>\.[A-Za-z_]++)
+          |(?P<string>{text}|[{_CURLY_QUOTES}][^{_CURLY_QUOTES}\n]*+[{_CURLY_QUOTES}])
+          |(?P<end>\Z)
+          |(?P<other>/\*|.))""",
+        re.VERBOSE | re.DOTALL,
+    )
+
+
 def parse_apt(text: str, source: str) -> Document:
-    return _Parser(text, source).parse()
+    """Backslashes are read in the likelier way, and in the other if the file then makes sense."""
+    codes = declares_codes(text)
+    escapes = not codes and seems_escaped(text)
+    failures = []
+    for reading in (escapes, not escapes) if '\\"' in text else (escapes,):
+        parser = _Parser(text, source, escapes=reading, codes=codes)
+        try:
+            return parser.parse()
+        except InputError as error:
+            failures.append((parser.offset, error))
+    raise max(failures, key=lambda failure: failure[0])[1]
 
 
 class _Parser:
-    def __init__(self, text: str, source: str) -> None:
+    def __init__(self, text: str, source: str, *, escapes: bool, codes: bool) -> None:
         self.document = Document(source=source)
+        self.escapes, self.codes = escapes, codes
         self.line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
-        self.matches = _TOKEN.finditer(text)
+        self.matches = _token(escapes).finditer(text)
         self.kind, self.text, self.offset = "", "", 0
         # Sections come in any order, so names are resolved at the end.
         self.first_mentions: dict[str, int] = {}
         self.flows: dict[str, Transition] = {}
         self.tally = Tally()
         self.net_options = OptionSet(self.document.options)
-        self.advance()
 
     def parse(self) -> Document:
         readers: dict[str, Callable[[], None]] = {
@@ -70,7 +93,8 @@ class _Parser:
             "final_markings": self.read_final_markings,
         }
         seen = self.document.positions
-        while self.kind != "end":
+        self.advance()
+        while self.kind != "end" or not seen:
             if self.kind != "section":
                 raise self.unexpected("a section such as '.places'")
             section = self.text[1:].lower()
@@ -82,10 +106,14 @@ class _Parser:
             seen.setdefault(section, self.position(self.offset))
             self.advance()
             readers[section]()
-        # A file cut short would otherwise be a game without players, which the system wins.
-        for section in ("places", "initial_marking"):
-            if section not in seen:
-                raise self.error(f"the file has no '.{section}' section")
+        # A file cut short is a game without players, which the system wins.
+        if "initial_marking" not in seen:
+            cause = "the file has no '.initial_marking' section, so the net has no tokens"
+            self.document.warnings.append(self.document.locate(self.position(self.offset), cause))
+        if self.codes:
+            self.document.options.pop(
+                spelling(self.document.options, CODES_OPTION.lower()) or "", ""
+            )
         self.resolve_names()
         return self.document
 
@@ -133,7 +161,8 @@ class _Parser:
             flow.flow_options = self.bracketed_options()
 
     def read_initial_marking(self) -> None:
-        self.document.initial = self.tokens()
+        if self.kind not in ("section", "end"):
+            self.document.initial = self.tokens()
 
     def read_final_markings(self) -> None:
         while self.text == "{":
@@ -204,7 +233,7 @@ class _Parser:
             raise self.unexpected("a quoted text")
         text = self.text[1:-1]
         self.advance()
-        return _ESCAPE.sub(r"\1", text) if "\\" in text else text
+        return unescaped(text) if self.escapes else text
 
     def word(self, wanted: str) -> str:
         if self.kind != "word":
@@ -227,7 +256,12 @@ class _Parser:
         match = next(self.matches)
         kind = self.kind = match.lastgroup or "end"
         self.text, self.offset = match[kind], match.start(kind)
-        if kind == "other":
+        if self.codes and kind in ("word", "string"):
+            self.text = decoded(self.text)
+            # A code must not smuggle in a symbol, or an id that no file could spell.
+            if kind == "word" and not re.fullmatch(IDENTIFIER, self.text):
+                self.text = match[kind]
+        elif kind == "other":
             unclosed = {'"': "the quoted text is not closed", "/*": "the comment is not closed"}
             raise self.error(unclosed.get(self.text, f"unexpected character {self.text!r}"))
 

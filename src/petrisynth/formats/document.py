@@ -17,6 +17,15 @@ class Number(str):
 
     __slots__ = ()
 
+    def as_decimal(self) -> str | None:
+        """Without the exponent and plus sign that neither grammar has; None if that is too long."""
+        mantissa, _, exponent = self.lower().partition("e")
+        if not exponent:
+            return mantissa.removeprefix("+")
+        from decimal import Decimal
+
+        return f"{Decimal(self):f}" if len(exponent.lstrip("+-0")) <= 2 else None
+
 
 Options = dict[str, str | None]
 """Keys as the file spells them; the value of a bare key is None."""

@@ -19,6 +19,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY_SIGNATURES = (b"%PDF-", b"PK\x03\x04", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -61,6 +62,13 @@ def _wide_encoding(data: bytes) -> str | None:
     shape = "".join("x" if byte else "0" for byte in data[:4])
     shapes = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
     return shapes.get(shape)
+
+
+def is_binary(data: bytes) -> bool:
+    """A stray control character does not make a text binary."""
+    start = data[:4096].decode(_wide_encoding(data) or "latin-1", "replace")
+    unprintable = re.findall("[\x00-\x08\x0e-\x19\x1b-\x1f\ue000-\uf8ff\ufffd]", start)
+    return 32 * len(unprintable) > len(start) or data.startswith(_BINARY_SIGNATURES)
 
 
 def is_guessed(data: bytes, declared: str | None = None) -> bool:

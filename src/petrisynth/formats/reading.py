@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from petrisynth.errors import InputError
 from petrisynth.formats.apt_reader import parse_apt
 from petrisynth.formats.document import Document
-from petrisynth.formats.files import decode, is_guessed, read_bytes
+from petrisynth.formats.files import decode, is_binary, is_guessed, read_bytes
 
 GAME_SUFFIXES = (".apt", ".pnml")
 
@@ -23,6 +23,15 @@ def read_document(path: str | os.PathLike[str]) -> Document:
 
 def parse_document(data: bytes, source: str) -> Document:
     """The content decides the format, so that standard input and misnamed files work."""
+    try:
+        return _parse_text(data, source)
+    except InputError:
+        if is_binary(data):
+            raise InputError(f"{source}:1:1: the file is binary, not APT or PNML text") from None
+        raise
+
+
+def _parse_text(data: bytes, source: str) -> Document:
     match = _XML_ENCODING.match(data[:200])
     declared = match[1].decode() if match else None
     text = decode(data, source, declared)

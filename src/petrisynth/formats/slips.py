@@ -12,7 +12,7 @@ from petrisynth.model.objective import Goal, Objective
 
 _KNOWN = {
     "net": OBJECTIVE_KEYS,
-    "place": ("env", "bad", "pending", "reach", "buchi"),
+    "place": ("env", "bad", "pending", "reach", "buchi", "player"),
     "transition": ("inhibitor", "fair", "tfl"),
 }
 _OBJECTIVE = re.compile(r"\s*([AE]_|GLOBAL_)?(SAFETY|REACHABILITY|BUE?CHI|PARITY)\s*", re.I)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from petrisynth.errors import InputError
+from petrisynth.formats.apt_codes import decoded
 from petrisynth.formats.document import Document, Place, Transition, option
 from petrisynth.formats.games import from_net, to_layout, to_net
 from petrisynth.formats.identifiers import ORIGINAL_ID, stand_in
@@ -75,7 +76,8 @@ def _originals(
     label = option(node.options, "label")
     found = [index[key] for key in (label, name) if key is not None and key in index]
     if not found:
-        others = option(node.options, ORIGINAL_ID.lower()), stand_in(label or name)
+        written = label or name
+        others = option(node.options, ORIGINAL_ID.lower()), stand_in(written), decoded(written)
         found = [index[key] for key in others if key is not None and key in index]
     if not found:
         cause = f"{kind} '{name}' stands for '{label or name}', which is no {kind} of the game"

@@ -9,8 +9,14 @@ from petrisynth.formats.pnml.escaping import FORBIDDEN, escape
 from petrisynth.formats.pnml.markup import trim
 
 _GRAMMAR = "http://www.pnml.org/version-2009/grammar"
-_LETTERS = "A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u167f\u3041-\ud7ff"
+# Schema validators go by the letters of XML 1.0 before its fifth edition, which has many gaps.
+_LETTERS = (
+    "A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\u0131\u0134-\u013e\u0141-\u0148\u014a-\u017e\u0391-\u03a1"
+    "\u03a3-\u03ce\u0401-\u040c\u040e-\u044f\u0451-\u045c\u3041-\u3094\u30a1-\u30fa\u4e00-\u9fa5"
+    "\uac00-\ud7a3"
+)
 _NOT_IN_AN_ID = re.compile(f"^(?=[-.0-9])|[^-.0-9{_LETTERS}]")
+_AXES = COORDINATES.values()
 _REFERENCES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"} | {c: f"&#{ord(c)};" for c in "\t\n\r"}
 )
@@ -73,9 +79,10 @@ def _node(
         shown = caption
         del rest["name"]
     content = [_label("name", shown)] if _fits_a_label(shown) else []
-    if all(isinstance(rest.get(key), Number) for key in COORDINATES.values()):
-        axes = " ".join(f'{axis}="{rest.pop(key)}"' for axis, key in COORDINATES.items())
-        content.append(f"<graphics><position {axes}/></graphics>")
+    x, y = (v.as_decimal() if isinstance(v, Number) else None for v in map(rest.get, _AXES))
+    if x and y:
+        rest = {key: value for key, value in rest.items() if key not in _AXES}
+        content.append(f'<graphics><position x="{x}" y="{y}"/></graphics>')
     original = [f"<original {_value(name)}/>"] if identifier != name else []
     content += labels + _tool_data(original + _options("option", rest) + data)
     return _element(tag, f'id="{identifier}"', content)

@@ -1,0 +1,63 @@
+"""Codes such as `_x0022_` for the characters that APT's grammar has no place for.
+
+The grammar has no escapes, so a file that uses codes says so in an option of the net.
+"""
+
+import re
+
+CODES_OPTION = "characterCodes"
+
+_CODE = re.compile(r"_x((?!0*D[89A-F]\w\w_)(?:10|[0-9A-F])?[0-9A-F]{4})_")
+_LIKE_A_CODE = "_(?=x[0-9A-F]{4})"
+_NOT_IN_A_KEY = re.compile(f"{_LIKE_A_CODE}|^[0-9]|[^A-Za-z0-9_]")
+_NOT_IN_A_TEXT = re.compile(f'{_LIKE_A_CODE}|["\x00-\x1f\ufeff]')
+_DECLARATION = re.compile(rf'{CODES_OPTION}\s*+=\s*+["\u201c-\u201e]true', re.IGNORECASE)
+
+_ESCAPE = re.compile(r'\\(["\\])')
+ESCAPED_TEXT = r'"(?:[^"\\]++|\\.)*+"'
+_HEAD_WITH_ESCAPES = re.compile(
+    rf"(?:\s|//[^\n]*+)*+\.name\s*+{ESCAPED_TEXT}\s*+(?:\.description\s*+{ESCAPED_TEXT}\s*+)?\.type",
+    re.DOTALL | re.IGNORECASE,
+)
+
+
+def coded_key(key: str) -> str:
+    return _NOT_IN_A_KEY.sub(_code, key)
+
+
+def coded_id(name: str) -> str:
+    return name if name.isascii() and name.isdigit() else coded_key(name)
+
+
+def coded_text(text: str) -> str:
+    return _NOT_IN_A_TEXT.sub(_code, text)
+
+
+def _code(character: re.Match[str]) -> str:
+    return f"_x{ord(character[0]):04X}_"
+
+
+def decoded(text: str) -> str:
+    return _CODE.sub(lambda code: chr(int(code[1], 16)), text)
+
+
+def declares_codes(file: str) -> bool:
+    return _DECLARATION.search(file) is not None
+
+
+def must_declare_codes(file: str) -> bool:
+    """The declaration also keeps backslashes from being taken for escapes."""
+    return _CODE.search(file) is not None or seems_escaped(file)
+
+
+def seems_escaped(file: str) -> bool:
+    """It starts like the files that petrisynth wrote with escapes, and has no other backslash."""
+    return (
+        "\\" in file
+        and _HEAD_WITH_ESCAPES.match(file) is not None
+        and "\\" not in _ESCAPE.sub("", file)
+    )
+
+
+def unescaped(text: str) -> str:
+    return _ESCAPE.sub(r"\1", text)

@@ -1,5 +1,10 @@
 """Small PNML texts, and the pieces to build more."""
 
+import pytest
+
+from petrisynth import InputError
+from petrisynth.formats.reading import parse_document
+
 GRAMMAR = "http://www.pnml.org/version-2009/grammar"
 
 
@@ -20,6 +25,20 @@ def plain(place="", transition="", arc="", rest=""):
 
 def ours(content):
     return f'<toolspecific tool="petrisynth" version="1">{content}</toolspecific>'
+
+
+def foreign(content):
+    return f'<toolspecific tool="Other" version="1">{content}</toolspecific>'
+
+
+def read(text):
+    return parse_document(text.encode(), "n.pnml")
+
+
+def refusal(text):
+    with pytest.raises(InputError, match=r"^n.pnml:\d+:\d+: ") as error:
+        read(text)
+    return str(error.value)
 
 
 def apply(operator, *operands):

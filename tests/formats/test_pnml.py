@@ -1,7 +1,7 @@
 from xml.etree import ElementTree
 
 import pytest
-from pnml_samples import EDITOR_GAME, net, ours, plain
+from pnml_samples import EDITOR_GAME, net, ours, plain, read
 
 import petrisynth
 from bridge import parse
@@ -9,12 +9,8 @@ from petrisynth import InputError
 from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.document import Number
 from petrisynth.formats.pnml.writer import format_pnml
-from petrisynth.formats.reading import parse_document, read_document
+from petrisynth.formats.reading import read_document
 from support import CORPUS, INSTANCES, long, needs_corpus, run
-
-
-def read(text):
-    return parse_document(text.encode(), "n.pnml")
 
 
 def through_pnml(document):
@@ -69,9 +65,8 @@ def test_namespace_prefixes_and_letter_case():
         (plain(rest='<inhibitorArc source="p" target="t"/>'), "6:1: <inhibitorArc> is not"),
         (plain(place="<capacity><value>1</value></capacity>"), "3:1: place 'p' has a capacity"),
         (plain().replace("</net>", "</net><net/>"), "7:7: several nets"),
-        (net("", "timenet"), "2:1: the net type"),
+        (net(""), "2:1: the net has no places"),
         (plain(rest=ours('<option key="condition" value="A_PARITY"/>')), "objective 'A_PARITY'"),
-        (plain(arc="<hlinscription/>"), "<hlinscription> is not supported in a place/transition"),
         (plain(arc="<inscripton><text>2</text></inscripton>"), "did you mean <inscription>?"),
         (plain(arc="<inscription><text>1,000</text></inscription>"), "not a whole number"),
         (plain(arc="<inscription><text>0</text></inscription>"), "weight 0"),

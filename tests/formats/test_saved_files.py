@@ -1,5 +1,6 @@
 """Files as editors save them give the clean file's result; damaged ones give a clean error."""
 
+import gzip
 import random
 import re
 
@@ -74,6 +75,7 @@ def test_a_declared_code_page_is_used():
     ("old", "new", "warning"),
     [
         ("env=", "evn=", "did you mean 'env'?"),
+        ("xCoord=", "palyer=", "did you mean 'player'?"),
         ("bad=", "isBad=", "did you mean 'bad'?"),
         ("condition=", "objective=", "did you mean 'condition'?"),
         ('env="true"', 'env="flase"', "is read as on"),
@@ -89,6 +91,26 @@ def test_slips_that_change_the_game_draw_a_warning(old, new, warning):
 def test_a_role_without_its_equals_sign_is_refused():
     with pytest.raises(InputError, match="expected '='"):
         parse(APT_GAME.replace('env="true"', "env false"))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        gzip.compress(APT_GAME.encode()),
+        random.Random(1).randbytes(999),
+        b"\1\0\0\0\xff" * 9,
+        b"%PDF-1.7",
+    ],
+    ids=["gzip", "noise", "like UTF-32", "pdf"],
+)
+def test_a_binary_file_is_called_one(data):
+    with pytest.raises(InputError, match=r"^g:1:1: the file is binary"):
+        parse_document(data, "g")
+
+
+def test_a_stray_control_character_keeps_its_position():
+    with pytest.raises(InputError, match=r"^g:13:1: unexpected character"):
+        parse_document(APT_GAME.replace(".final", "\0.final").encode(), "g")
 
 
 def mutate(data, chance):

@@ -8,6 +8,8 @@ from pnml_samples import (
     constant,
     every,
     place,
+    read,
+    refusal,
     sort,
     symmetric,
     times,
@@ -17,19 +19,13 @@ from pnml_samples import (
 
 import petrisynth
 from bridge import parse
-from petrisynth import InputError
 from petrisynth.formats.patterns import Patterns
-from petrisynth.formats.reading import parse_document
 from support import CORPUS, known_games, needs_corpus
 
 A, B = constant("a"), constant("b")
 TWO = (
     '<finiteintrangeconstant value="2"><finiteintrange start="1" end="2"/></finiteintrangeconstant>'
 )
-
-
-def read(text):
-    return parse_document(text.encode(), "n.pnml")
 
 
 def guarded(guard, term=X):
@@ -111,17 +107,16 @@ def test_a_pattern_for_a_place_marks_all_its_instances():
         (guarded("", apply("subtract", X, Y)), "tokens that are not there"),
         (guarded(X), "neither true nor false"),
         (guarded(apply("equality", X, TWO)), "different sorts"),
-        (guarded(apply("equality", TWO, apply("successor", TWO))), "<cyclicenumeration>"),
         (symmetric(place("p", "C", X)), "cannot have variables"),
         (
-            symmetric('<transition id="t"><condition><text>x</text></condition></transition>'),
+            symmetric('<transition id="t"><condition><text>x in C</text></condition></transition>'),
             "without a <structure>",
         ),
         (
             symmetric(place("p", "S"), declarations='<namedsort id="S"><integer/></namedsort>'),
             "<integer> is not supported",
         ),
-        (symmetric(place("p", "S"), declarations='<partition id="S"/>'), "<partition> is not"),
+        (symmetric(place("p", "S"), declarations='<partition id="S"/>'), "has no colours"),
         (
             symmetric(place("p", "S"), declarations=f'<namedsort id="S">{sort("S")}</namedsort>'),
             "defined by itself",
@@ -141,9 +136,7 @@ def test_a_pattern_for_a_place_marks_all_its_instances():
     ids=lambda value: value[-30:],
 )
 def test_refusals_name_the_construct(text, message):
-    with pytest.raises(InputError, match=r"^n.pnml:\d+:\d+: ") as error:
-        read(text)
-    assert message in str(error.value)
+    assert message in refusal(text)
 
 
 @needs_corpus

@@ -7,17 +7,19 @@ from dataclasses import dataclass, field
 from petrisynth.formats.apt_reader import NUMBER
 from petrisynth.formats.document import Number, Options, OptionSet
 from petrisynth.formats.identifiers import is_apt_identifier
+from petrisynth.formats.pnml.counts import COUNT_LABELS
 from petrisynth.formats.pnml.escaping import unescape
 from petrisynth.formats.pnml.labels import caption, label_text
 from petrisynth.formats.pnml.markup import Element
+from petrisynth.formats.pnml.settings import TOOL
 from petrisynth.formats.spelling import near_miss
 
-TOOL = "petrisynth"
 COORDINATES = {"x": "xCoord", "y": "yCoord"}
 ROLE_LABELS = ("env", "bad", "pending", "reach", "buchi", "fair", "tfl")
 IS_NUMBER = re.compile(NUMBER).fullmatch
 
-_NOT_OPTIONS = ("id", "name", "type", "initialmarking", "capacity", "priority")
+_NOT_OPTIONS = {"id", "name", "type", "capacity", "priority", *COUNT_LABELS["place"]}
+_NOT_OPTIONS |= {"positionx", "positiony", "invariant", "urgent", "guard", "delay"}
 _ENTRIES = {
     "net": ("title", "description", "finalmarking"),
     "place": ("original",),
@@ -117,8 +119,8 @@ def _add_appearance(node: Element, identifier: str, found: _Options) -> None:
     name = caption(node)
     if name and name != identifier:
         found.add_default("name", name)
-    for graphics in node.all("graphics"):
-        for position in graphics.all("position"):
-            for axis, key in COORDINATES.items():
-                if value := position.get(axis):
-                    found.add_default(key, Number(value) if IS_NUMBER(value) else value)
+    positions = [p for graphics in node.all("graphics") for p in graphics.all("position")]
+    for axis, key in COORDINATES.items():
+        for value in *(position.get(axis) for position in positions), node.get(f"position{axis}"):
+            if value:
+                found.add_default(key, Number(value) if IS_NUMBER(value) else value)

@@ -1,106 +1,137 @@
-"""Refuses the extensions that change what a net does, and reports labels that are not read."""
+"""Refuses the extensions that change what a net does, wherever a tool keeps them."""
 
 import re
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
-from petrisynth.formats.document import Document
-from petrisynth.formats.pnml.annotations import ROLE_LABELS
+from petrisynth.formats.pnml.counts import TIME_INTERVAL
 from petrisynth.formats.pnml.graph import Graph
-from petrisynth.formats.pnml.labels import DECORATION, find_label, label_text
+from petrisynth.formats.pnml.labels import label_text
 from petrisynth.formats.pnml.markup import Element
-from petrisynth.formats.spelling import near_miss
-
-_COMMON = {*DECORATION, "name", "game", *ROLE_LABELS}
-_KNOWN = {
-    "place": {*_COMMON, "initialmarking", "capacity"},
-    "transition": {*_COMMON, "priority", "orientation", "rate", "timed", "infiniteserver"},
-    "arc": {*DECORATION, "name", "inscription", "weight", "type", "arctype", "arcpath", "tagged"},
-}
-_HIGH_LEVEL = {
-    "place": ("type", "hlinitialmarking"),
-    "transition": ("condition",),
-    "arc": ("hlinscription",),
-}
-_DECISIVE = {
-    "place": ("initialMarking", "hlinitialMarking", "marking", "tokens", "capacity"),
-    "transition": ("condition", "guard"),
-    "arc": ("inscription", "hlinscription", "weight", "multiplicity", "type"),
-}
-_ARC_ATTRIBUTES = {"id", "source", "target", "name", "inscription", "weight", "type", "arctype"}
-_ORDINARY_ARCS = ("", "normal", "regular", "ordinary", "standard", "default")
-_SPECIAL_ARC = re.compile(r"(inhibit(?:or|ion|ory)?|reset|read|test|transport)[ _-]?(?:arc)?", re.I)
-_NO_CAPACITY = ("", "0", "-1", "inf", "infinity", "unbounded")
+from petrisynth.formats.pnml.settings import Setting, own_settings, tool_settings, value_of
 
 
-def screen(graph: Graph, symmetric: bool, document: Document) -> None:
-    unread: dict[str, Element] = {}
-    arcs = [arc.element for arc in graph.arcs]
-    for place in graph.places.values():
-        _refuse_capacity(place)
-    for arc in arcs:
-        _refuse_special_arc(arc)
-    for node in (*graph.places.values(), *graph.transitions.values(), *arcs):
-        for label in _unknown_labels(node, symmetric):
-            unread.setdefault(label.tag, label)
-    _refuse_priorities(list(graph.transitions.values()))
-    for transition in graph.transitions.values():
-        for label in transition.all("timed"):
-            if label_text(label).lower() == "true":
-                unread.setdefault(label.tag, label)
-    for label in unread.values():
-        meant = near_miss(label.tag, (*ROLE_LABELS, "game"))
-        cause = f"<{label.written}> is ignored" + (f"; did you mean <{meant}>?" if meant else "")
-        document.warnings.append(document.locate(label.position, cause))
+class _Extension(NamedTuple):
+    owners: str
+    keys: str
+    harmless: str
+    """The values with which it changes nothing."""
+    name: str
 
 
-def _unknown_labels(node: Element, symmetric: bool) -> list[Element]:
-    unknown = []
-    for label in node.children:
-        if label.tag in _HIGH_LEVEL[node.tag]:
-            if not symmetric:
-                raise label.unsupported("in a place/transition net; is the net's type wrong?")
-        elif label.tag not in _KNOWN[node.tag]:
-            decisive = _DECISIVE[node.tag]
-            if meant := near_miss(label.tag, decisive):
-                raise label.unsupported(f"in <{node.written}>; did you mean <{meant}>?")
-            if label.tag in decisive or label.tag in _KNOWN or _SPECIAL_ARC.fullmatch(label.tag):
-                raise label.unsupported(f"in <{node.written}>")
-            unknown.append(label)
-    for key in node.attributes:
-        if node.tag == "arc" and key not in _ARC_ATTRIBUTES:
-            unknown.append(Element(key, f"arc {key}", {}, node.position, []))
-        if key not in _KNOWN[node.tag] and (
-            key in _DECISIVE[node.tag] or near_miss(key, _DECISIVE[node.tag])
-        ):
-            raise node.error(f"the attribute '{key}' is not supported on <{node.written}>")
-    return unknown
+_OFF = "false|no|0|none"
+_INFINITE = r"(?:\+?inf(?:ty|inity)?|∞|w|unbounded)"
+_ANY_TIME = rf"\[?\s*0(?:\.0+)?\s*,\s*{_INFINITE}\s*[)\[]?"
+_SPECIAL = r"inhibit(?:or|ion|ory)?|reset|read|test|transport|flush|clear|equal|stopwatch|biflow"
+_EXTENSIONS = (
+    _Extension(
+        "place net", "(max)?capacit(y|ies)|maxtokens", rf"|0(\.0)?|-1|{_INFINITE}", "a capacity"
+    ),
+    _Extension("place", "(upper|token)?(bound|limit)", f"|0|-1|{_INFINITE}", "a capacity"),
+    _Extension("place", "invariant|inscription", rf"|<=?\s*{_INFINITE}", "an age invariant"),
+    _Extension("place transition", "(is)?(continuous|fluid)", _OFF, "continuous tokens"),
+    _Extension("place", "(is)?(store|fifo|queue)", _OFF, "a store or queue"),
+    _Extension("place", "fusion(set|group)?", f"|{_OFF}", "a fusion set"),
+    _Extension(
+        "transition arc net",
+        "guards?|guardexpression|enabling(function|condition)",
+        "|true",
+        "a guard",
+    ),
+    _Extension("transition arc", "(pre)?condition", "|true", "a guard"),
+    _Extension("transition", "(up|down)link|markingupdate|postupdater", "", "an inscription"),
+    _Extension("transition", "(is)?urgent", f"|{_OFF}", "urgency"),
+    _Extension(
+        "place transition arc",
+        "delay|(time|firing)?interval|timeguard",
+        rf"|0(\.0+)?|{_ANY_TIME}",
+        "a delay or time interval",
+    ),
+    _Extension("transition", "eft|earliest(firingtime)?", r"|0(\.0+)?", "a time interval"),
+    _Extension(
+        "transition", "lft|latest(firingtime)?|deadline", f"|{_INFINITE}", "a time interval"
+    ),
+    _Extension("transition", "weight", r"(?!0(\.0+)?$)(?s:.*)", "no chance to fire"),
+    _Extension("transition", "resets?|resetplaces", f"|{_OFF}", "a reset"),
+    _Extension(
+        "place transition net",
+        f"inhibitors?|({_SPECIAL})(arc|edge)s?",
+        f"|{_OFF}",
+        "an inhibitor, reset or read arc",
+    ),
+    _Extension("net arc", "priority|priorities", "|0|1|false", "priorities"),
+)
+_SPECIAL_ARC = re.compile(rf"(?:is|tapn)?[ _-]?({_SPECIAL})[ _-]?(?:arc|edge)?", re.I).fullmatch
+ORDINARY = re.compile(
+    "|normal|regular|ordinary|standard|default|discrete|timed|input|output|arc|edge|pt|tp"
+    "|place|channel|dot|transition|and",
+    re.I,
+).fullmatch
+_SPECIAL_NODE = re.compile(
+    "x?or|xor[ _-]?(split|join)|store|fifo|queue|continuous|fluid|cont|subnet|substitution", re.I
+).fullmatch
 
 
-def _refuse_capacity(place: Element) -> None:
-    labels = [part for part in place.descendants() if part.tag == "capacity"]
-    if any(
-        text.lower() not in _NO_CAPACITY
-        for text in (place.get("capacity"), *map(label_text, labels))
-    ):
-        raise place.error(f"place '{place.get('id')}' has a capacity, which is not supported")
+def refuse_extensions(graph: Graph, net: Element, coloured: bool) -> None:
+    for owner in replace(net, children=graph.labels), *graph.references:
+        _refuse_settings(owner, list(tool_settings(owner)))
+    for node in graph.elements():
+        own, foreign = list(own_settings(node)), list(tool_settings(node))
+        if node.tag == "arc":
+            _refuse_special_arc(node, own, foreign)
+        else:
+            _refuse_special_node(node, own + foreign, coloured)
+        # A transition's own condition is read by the expansion.
+        read = node.all("condition") if node.tag == "transition" else []
+        own = [(key, setting) for key, setting in own if setting not in read]
+        _refuse_settings(node, own + foreign)
 
 
-def _refuse_special_arc(arc: Element) -> None:
-    kinds = [label_text(find_label(arc, name)) for name in ("type", "arctype")]
-    special = [kind for kind in kinds if kind.lower() not in _ORDINARY_ARCS]
-    # Some editors keep the kind of an arc in their tool-specific data, or as a flag.
-    for part in (arc, *(p for data in arc.all("toolspecific") for p in data.descendants())):
-        words = [key for key, value in part.attributes.items() if value.lower() != "false"]
-        if part is not arc and part.text.lower() != "false":
-            words += part.tag, part.text, *part.attributes.values()
-        special += (match[1] for match in map(_SPECIAL_ARC.fullmatch, words) if match)
+def _named(node: Element) -> str:
+    if node.tag == "arc":
+        return f"the arc from '{node.get('source')}' to '{node.get('target')}'"
+    return "the net" if node.tag == "net" else f"{node.tag} '{node.get('id')}'"
+
+
+@lru_cache(maxsize=1024)
+def extension(owner: str, key: str) -> _Extension | None:
+    fitting = (e for e in _EXTENSIONS if owner in e.owners.split() and re.fullmatch(e.keys, key))
+    return next(fitting, None)
+
+
+def _refuse_settings(owner: Element, settings: list[Setting]) -> None:
+    for key, setting in settings:
+        found = extension(owner.tag, key)
+        if found and not re.fullmatch(found.harmless, value := value_of(setting), re.I):
+            raise (setting if owner.tag == "net" else owner).error(
+                f"{_named(owner)} has {found.name} ({key} '{value[:40]}'), which is not supported"
+            )
+
+
+def _refuse_special_node(node: Element, settings: list[Setting], coloured: bool) -> None:
+    for key, setting in settings:
+        if key in ("type", "kind", f"{node.tag}type"):
+            kind, may_be_a_sort = (
+                value_of(setting),
+                node.tag == "place" and setting in node.all("type"),
+            )
+            if not (coloured or ORDINARY(kind)) if may_be_a_sort else _SPECIAL_NODE(kind):
+                raise node.error(f"{_named(node)} is of type '{kind[:40]}', which is not supported")
+
+
+def _refuse_special_arc(arc: Element, own: list[Setting], foreign: list[Setting]) -> None:
+    kinds = [label_text(label) for label in arc.children if label.tag in ("type", "arctype")]
+    kinds += map(arc.get, ("type", "arctype", "kind"))
+    kinds += (value_of(setting) for key, setting in foreign if key == "arctype")
+    special = [kind for kind in kinds if not ORDINARY(kind)]
+    for key, setting in own + foreign:
+        if not re.fullmatch(_OFF, value := value_of(setting), re.I):
+            special += (match[1] for match in map(_SPECIAL_ARC, (key, value)) if match)
     if special:
-        raise arc.error(f"'{special[0]}' arcs are not supported; Petri games have ordinary arcs")
-
-
-def _refuse_priorities(transitions: list[Element]) -> None:
-    seen = set()
-    for transition in transitions:
-        if priority := label_text(find_label(transition, "priority")):
-            seen.add(priority)
-            if len(seen) > 1:
-                raise transition.error("transitions of different priority are not supported")
+        kind = match[1].lower() if (match := _SPECIAL_ARC(special[0])) else special[0]
+        raise arc.error(f"'{kind}' arcs are not supported; Petri games have ordinary arcs")
+    for text in (value_of(setting) for key, setting in own if key == "inscription"):
+        if TIME_INTERVAL.fullmatch(text) and not re.fullmatch(_ANY_TIME, text, re.I):
+            cause = f"has the time interval '{text[:40]}'; only [0,inf) is supported"
+            raise arc.error(f"{_named(arc)} {cause}")

@@ -1,15 +1,16 @@
 """The nodes and arcs of a net, with its pages flattened and its references followed."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
-from petrisynth.formats.pnml.annotations import TOOL
 from petrisynth.formats.pnml.labels import DECORATION
 from petrisynth.formats.pnml.markup import Element
+from petrisynth.formats.pnml.settings import TOOL
 
 _REFERENCES = {"referenceplace": "place", "referencetransition": "transition"}
-_NET_LABELS = ("toolspecific", "game", "declaration", "finalmarkings")
-# Captions, notes and the colour tables of PIPE.
-_WITHOUT_MEANING = ("name", "graphics", "labels", "note", "token", "tokenclass", "stategroup")
+_NET_LABELS = ("toolspecific", "game", "finalmarkings")
+_GROUPS = ("page", "places", "transitions", "arcs")
+_ARCS = ("arc", "inputarc", "outputarc")
 
 
 @dataclass(slots=True)
@@ -29,6 +30,15 @@ class Graph:
     """The labels of the net and of its pages."""
     referents: dict[str, str] = field(default_factory=dict)
     """The node that each reference node stands for."""
+    references: list[Element] = field(default_factory=list)
+    declarations: list[Element] = field(default_factory=list)
+    others: list[Element] = field(default_factory=list)
+    """What else stands among the nodes."""
+
+    def elements(self) -> Iterator[Element]:
+        yield from self.places.values()
+        yield from self.transitions.values()
+        yield from (arc.element for arc in self.arcs)
 
 
 def flatten(net: Element) -> Graph:
@@ -38,10 +48,13 @@ def flatten(net: Element) -> Graph:
     pending = net.children[::-1]
     while pending:
         element = pending.pop()
-        if element.tag == "page":
+        if element.tag in _GROUPS:
+            if element.all("net"):
+                cause = f"the subprocess '{element.get('id')}' is a net of its own"
+                raise element.error(f"{cause}, which is not supported; put its nodes in this net")
             pending += reversed(element.children)
-        elif element.tag == "arc":
-            arcs.append(element)
+        elif element.tag in _ARCS:
+            arcs.append(element if element.tag == "arc" else replace(element, tag="arc"))
         elif element.tag in ("place", "transition") or element.tag in _REFERENCES:
             name = element.require("id")
             if nodes.setdefault(name, element) is not element:
@@ -50,11 +63,14 @@ def flatten(net: Element) -> Graph:
             graph.labels.append(element)
         elif element.tag == "net":
             raise element.error("several nets in one file are not supported")
-        elif element.tag not in _WITHOUT_MEANING:
-            raise element.unsupported("in a net")
+        elif element.tag in ("declaration", "declarations"):
+            graph.declarations.append(element)
+        else:
+            graph.others.append(element)
     for name, node in nodes.items():
         if node.tag in _REFERENCES:
             _follow(name, nodes, graph.referents)
+            graph.references.append(replace(node, tag=_REFERENCES[node.tag]))
         else:
             (graph.places if node.tag == "place" else graph.transitions)[name] = node
     graph.arcs = [_connect(arc, graph) for arc in arcs]
@@ -68,7 +84,7 @@ def _follow(name: str, nodes: dict[str, Element], referents: dict[str, str]) -> 
             raise node.error(f"the reference '{name}' leads back to itself")
         for label in node.children:
             ours = label.tag == "toolspecific" and label.get("tool").lower() == TOOL
-            if ours or label.tag not in (*DECORATION, "name"):
+            if ours or label.tag not in (*DECORATION, "name", "description"):
                 raise label.unsupported("on a reference; put it on the node itself")
         for key in node.attributes.keys() - {"id", "ref", "name"}:
             raise node.error(f"the attribute '{key}' is not supported on a reference")

@@ -51,6 +51,10 @@ class Element:
             return value
         raise self.error(f"<{self.written}> has no '{name}'")
 
+    def attribute(self, name: str) -> "Element":
+        """The attribute as the label that other editors would write for it."""
+        return Element(name, name, {}, self.position, [], self.get(name))
+
     def all(self, tag: str) -> list["Element"]:
         return [child for child in self.children if child.tag == tag]
 

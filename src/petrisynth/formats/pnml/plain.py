@@ -1,9 +1,12 @@
 """Reads the nodes, arcs and markings of a place/transition net."""
 
+from dataclasses import replace
+
 from petrisynth.formats.document import Document, Place, Tokens, Transition
 from petrisynth.formats.pnml.annotations import read_annotations
+from petrisynth.formats.pnml.counts import TokenCounts
 from petrisynth.formats.pnml.graph import Graph
-from petrisynth.formats.pnml.labels import TokenCounts, find_label, whole_number
+from petrisynth.formats.pnml.labels import label_text, whole_number
 from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.tally import Tally
 
@@ -18,19 +21,15 @@ def read_plain_net(graph: Graph, final_markings: list[Element], document: Docume
             raise element.error(f"{element.tag} '{name}' is declared twice")
         if key in graph.places:
             document.places[name] = Place(annotations.options, element.position)
-            tokens = counts.read(find_label(element, "initialmarking"), default=0)
-            tally.add(document.initial, name, tokens, element.error)
+            tally.add(document.initial, name, counts.read(element), element.error)
         else:
             document.transitions[name] = Transition(
                 annotations.options, {}, {}, annotations.flow_options(), element.position
             )
     for arc in graph.arcs:
-        weight = counts.read(find_label(arc.element, "inscription", "weight"), default=1)
-        if not weight:
-            raise arc.element.error("an arc of weight 0 is not supported")
         transition = document.transitions[names[arc.transition]]
         side = transition.preset if arc.consumes else transition.postset
-        tally.add(side, names[arc.place], weight, arc.element.error)
+        tally.add(side, names[arc.place], counts.read(arc.element), arc.element.error)
     for element in final_markings:
         marking: Tokens = {}
         for entry in element.children:
@@ -45,6 +44,5 @@ def read_plain_net(graph: Graph, final_markings: list[Element], document: Docume
 
 
 def _count(entry: Element) -> int:
-    if len(entry.attributes) > 1 or entry.text or entry.only_child().tag != "text":
-        raise entry.error('expected <place idref="..."><text>count</text></place>')
-    return whole_number(entry.only_child().text, entry)
+    attributes = {key: value for key, value in entry.attributes.items() if key != "idref"}
+    return whole_number(label_text(replace(entry, attributes=attributes)), entry)

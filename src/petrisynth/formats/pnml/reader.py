@@ -1,58 +1,75 @@
 """Reads PNML."""
 
+from dataclasses import replace
+
 from petrisynth.errors import InputError
 from petrisynth.formats.document import Document
 from petrisynth.formats.pnml.annotations import read_annotations
-from petrisynth.formats.pnml.extensions import screen
+from petrisynth.formats.pnml.extensions import refuse_extensions
 from petrisynth.formats.pnml.graph import flatten
 from petrisynth.formats.pnml.labels import caption
 from petrisynth.formats.pnml.markup import Element, MarkupError, parse_xml
 from petrisynth.formats.pnml.plain import read_plain_net
-from petrisynth.formats.pnml.symmetric import expand
+from petrisynth.formats.pnml.priorities import refuse_priorities
+from petrisynth.formats.pnml.symmetric import expand, is_coloured
+from petrisynth.formats.pnml.tapaal import compose, is_tapaal
+from petrisynth.formats.pnml.unread import report_unread
 
-_PLAIN_TYPES = ("", "ptnet", "ptnetb", "pnmlcoremodel", "p/t net", "p/t")
-_SYMMETRIC_TYPES = ("symmetricnet", "symmetricnets", "snnet")
+_OTHER_FORMATS = {
+    "project": "GreatSPN",
+    "snoopy": "Snoopy",
+    "document": "PNEditor",
+    "workspaceelements": "CPN Tools",
+    "tpn-editor": "Oris",
+}
 
 
 def parse_pnml(text: str, source: str) -> Document:
     document = Document(source=source, may_lack_roles=True)
     try:
-        _read_net(_only_net(parse_xml(text)), document)
+        _read_net(_only_net(parse_xml(text), document), document)
     except MarkupError as error:
         raise InputError(document.locate(error.position, str(error))) from None
     return document
 
 
-def _only_net(root: Element) -> Element:
-    if root.tag != "pnml":
-        raise root.error(f"expected <pnml> but found <{root.written}>")
-    for child in root.children:
-        if child.tag not in ("net", "name", "toolspecific"):
-            raise child.unsupported("outside a <net>")
-    nets = root.all("net")
+def _only_net(root: Element, document: Document) -> Element:
+    """The net, with what stands around it moved inside."""
+    if root.tag not in ("pnml", "net"):
+        tool = _OTHER_FORMATS.get(root.tag)
+        advice = f"; if this is {tool}'s own format, export the net as PNML" if tool else ""
+        raise root.error(f"expected <pnml> but found <{root.written}>{advice}")
+    nets, around, pending = [], [], [root]
+    while pending:
+        element = pending.pop()
+        if (element is root and root.tag == "pnml") or element.tag == "module":
+            pending += reversed(element.children)
+        elif element.tag == "net":
+            nets.append(element)
+        elif element.tag in ("page", "place", "transition", "arc"):
+            raise element.unsupported("outside a <net>")
+        elif element.tag != "name":
+            around.append(element)
     if not nets:
         raise root.error("the file has no <net>")
+    if is_tapaal(nets, around):
+        nets = [compose(nets, around, document)]
     if len(nets) > 1:
         raise nets[1].error("several nets in one file are not supported")
-    return nets[0]
-
-
-def _is_symmetric(net: Element) -> bool:
-    written = " ".join(net.get("type").lower().split())
-    kind = written.rstrip("/").rpartition("/")[2].removesuffix(".pntd")
-    if written not in _PLAIN_TYPES and kind not in _PLAIN_TYPES + _SYMMETRIC_TYPES:
-        raise net.error(
-            f"the net type '{net.get('type')}' is not supported; use ptnet or symmetricnet"
-        )
-    return kind in _SYMMETRIC_TYPES
+    return replace(nets[0], children=nets[0].children + around)
 
 
 def _read_net(net: Element, document: Document) -> None:
-    symmetric = _is_symmetric(net)
     graph = flatten(net)
+    coloured = is_coloured(graph)
+    refuse_extensions(graph, net, coloured)
+    report_unread(graph, document)
     if not graph.places and not net.all("page"):
         raise net.error("the net has no places")
-    screen(graph, symmetric, document)
+    if net.get("type").lower() == "refnet":
+        cause = "numbers are read as numbers of tokens, not as the values that Renew takes them for"
+        if any(part.text.isdecimal() for part in net.descendants()):
+            document.warnings.append(document.locate(net.position, cause))
     annotations = read_annotations(net, graph.labels)
     name = caption(net)
     document.name = annotations.text("title", net.get("id") if name is None else name)
@@ -65,9 +82,10 @@ def _read_net(net: Element, document: Document) -> None:
     document.positions = dict.fromkeys(("options", "initial_marking"), net.position)
     if markings:
         document.positions["final_markings"] = markings[0].position
-    if not symmetric:
+    if not coloured:
         read_plain_net(graph, markings, document)
     elif markings:
         raise markings[0].unsupported("in a symmetric net")
     else:
         expand(graph, document)
+    refuse_priorities(graph, document)

@@ -1,23 +1,32 @@
 """Expands a symmetric net: a place for each colour, and a transition for each binding."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 
 from petrisynth.formats.document import INSTANCE_OF, Document, Options, Place, Transition
 from petrisynth.formats.identifiers import UniqueNames
 from petrisynth.formats.pnml.annotations import COORDINATES, read_annotations
+from petrisynth.formats.pnml.bindings import satisfying
+from petrisynth.formats.pnml.counts import TIME_INTERVAL, TokenCounts, count_labels
 from petrisynth.formats.pnml.graph import Arc, Graph
-from petrisynth.formats.pnml.labels import DECORATION, TokenCounts, find_label
+from petrisynth.formats.pnml.labels import DECORATION, label_text
 from petrisynth.formats.pnml.markup import Element
-from petrisynth.formats.pnml.sorts import BOOL, Declarations, Sort, size, suffixes
-from petrisynth.formats.pnml.terms import Bag, Colour, Compiler, as_bag
+from petrisynth.formats.pnml.notation import parse_term
+from petrisynth.formats.pnml.operators import Bag, Binding, Colour, Counts, as_bag
+from petrisynth.formats.pnml.settings import value_of
+from petrisynth.formats.pnml.sorts import BOOL, DOT, Declarations, Sort, alike, size, suffix
+from petrisynth.formats.pnml.terms import Compiler
 from petrisynth.formats.tally import Tally
 
 MAX_INSTANCES = 1_000_000
-"""The most places and bindings together, before guards rule any out."""
+"""The most places and bindings together. A binding counts if it meets its guard."""
 
 MAX_STEPS = 50_000_000
 _CHARACTERS_A_STEP = 8
+_PLAIN = re.compile(rf"[0-9]*+|{TIME_INTERVAL.pattern}")
 
 
 @dataclass
@@ -30,25 +39,41 @@ class _Place:
 @dataclass
 class _Transition:
     variables: dict[str, Sort]
-    guard: Colour
+    bindings: Iterable[tuple[int, ...]]
     arcs: list[tuple[Arc, Bag]]
     options: Options
 
-    @property
-    def sort(self) -> Sort:
-        return tuple(component for sort in self.variables.values() for component in sort)
+
+def is_coloured(graph: Graph) -> bool:
+    """By its labels, since tools give coloured nets the type of plain ones."""
+    return any(
+        label.tag in ("hlinitialmarking", "hlinscription", "condition")
+        # Yasper's places have types that are no sorts.
+        or (label.tag == "type" and node.tag == "place" and _may_be_a_sort(label, graph))
+        for node in graph.elements()
+        for label in node.children
+    )
+
+
+def _may_be_a_sort(label: Element, graph: Graph) -> bool:
+    return bool(graph.declarations or label.all("structure"))
 
 
 def expand(graph: Graph, document: Document) -> None:
-    _Expansion(graph).write(document)
+    try:
+        _Expansion(graph).write(document)
+    except RecursionError:
+        # Arguments stack up the bodies of operators, each of which keeps to the limit.
+        raise graph.declarations[0].error("the named operators nest too deeply") from None
 
 
 class _Expansion:
-    """Compiles the whole net first, so that one past the limits is refused before any work."""
+    """Compiles the whole net first, so that one past the limits is refused before it is built."""
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self.declarations = Declarations([x for x in graph.labels if x.tag == "declaration"])
+        self.declarations = Declarations(graph.declarations)
+        self.compiler = Compiler(self.declarations)
         self.variable_order = {name: i for i, name in enumerate(self.declarations.variables)}
         self.counts = TokenCounts()
         self.instances = self.steps = 0
@@ -62,61 +87,106 @@ class _Expansion:
         }
 
     def place(self, element: Element) -> _Place:
-        declared = _structure(element, "type")
-        if declared is None:
-            raise element.error(f"place '{element.get('id')}' has no <type>")
-        sort, compiler = self.declarations.sort(declared), Compiler(self.declarations)
-        marking = self.tokens(element, sort, compiler)
-        if compiler.variables:
+        declared = self.structure(element, "type")
+        sort = DOT if declared is None else self.declarations.sort(declared)
+        marking = self.tokens(element, self.structure(element, "hlinitialmarking"), sort)
+        if marking.variables:
             raise element.error("an initial marking cannot have variables")
         options = _instance_options(element)
-        self.charge(element, sort, options, marking.steps)
+        self.charge(element, marking.steps + size(sort) * _naming_steps(sort, options), size(sort))
         return _Place(sort, marking, options)
 
     def transition(self, element: Element, arcs: list[Arc]) -> _Transition:
-        compiler, condition = Compiler(self.declarations), _structure(element, "condition")
-        for arc in arcs:
-            if inscription := _structure(arc.element, "hlinscription"):
-                compiler.infer(inscription, self.places[arc.place].sort)
-        guard = compiler.term(condition) if condition else Colour(BOOL, lambda _: True)
-        if not isinstance(guard, Colour) or guard.sort != BOOL:
-            raise element.error("the <condition> is neither true nor false")
-        bags = [(a, self.tokens(a.element, self.places[a.place].sort, compiler)) for a in arcs]
-        names = sorted(compiler.variables, key=self.variable_order.__getitem__)
-        variables = {name: compiler.variables[name] for name in names}
-        transition = _Transition(variables, guard, bags, _instance_options(element))
-        steps = guard.steps + sum(bag.steps for _, bag in bags)
-        self.charge(element, transition.sort, transition.options, size(transition.sort) * steps)
-        return transition
+        terms = [
+            (self.structure(arc.element, "hlinscription"), self.places[arc.place].sort)
+            for arc in arcs
+        ]
+        self.compiler.start_node([(term, sort) for term, sort in terms if term])
+        guard = self.guard(element)
+        bags = [(a, self.tokens(a.element, *term)) for a, term in zip(arcs, terms, strict=True)]
+        used = set(guard.variables if guard else ()).union(*(bag.variables for _, bag in bags))
+        names = sorted(used, key=self.variable_order.__getitem__)
+        variables = {name: self.declarations.variable_sort(name) for name in names}
+        sort = tuple(component for each in variables.values() for component in each)
+        sizes, options = {name: size(variables[name]) for name in names}, _instance_options(element)
+        steps = sum(bag.steps for _, bag in bags) + _naming_steps(sort, options)
+        if guard is None:
+            self.charge(element, size(sort) * steps, size(sort))
+            return _Transition(variables, product(*map(range, sizes.values())), bags, options)
+        bindings = []
+        self.charge(element, guard.steps)
+        for binding in satisfying(guard, sizes, partial(self.charge, element)):
+            self.charge(element, steps, 1)
+            bindings.append(binding)
+        return _Transition(variables, bindings, bags, options)
 
-    def tokens(self, element: Element, sort: Sort, compiler: Compiler) -> Bag:
+    def guard(self, transition: Element) -> Colour | None:
+        condition = self.structure(transition, "condition")
+        if condition is None:
+            return None
+        guard = self.compiler.term(condition)
+        if not isinstance(guard, Colour) or guard.sort != BOOL:
+            raise transition.error("the <condition> is neither true nor false")
+        return guard
+
+    def tokens(self, element: Element, term: Element | None, sort: Sort) -> Bag:
         """The inscription of an arc, or the initial marking of a place."""
         is_arc = element.tag == "arc"
-        names = ("inscription", "weight") if is_arc else ("initialmarking",)
-        plain, term = find_label(element, *names), _structure(element, "hl" + names[0])
-        if term is not None:
-            bag = as_bag(compiler.term(term))
-            if bag.sort != sort:
-                raise term.error("the term does not have the sort of its place")
+        if term is None:
+            count = self.counts.read(element)
+            if count and size(sort) > 1:
+                wanted = "hlinscription" if is_arc else "hlinitialMarking"
+                raise element.error(f"<{element.written}> needs <{wanted}> to say which colours")
+            return Bag(sort, lambda _: {0: count})
+        bag = as_bag(self.compiler.term(term, sort))
+        if not alike(bag.sort, sort):
+            raise term.error("the term does not have the sort of its place")
+        # TAPAAL writes a plain number beside the term. Unless it is the default, they must agree.
+        is_plain = all(_PLAIN.fullmatch(value_of(label)) for label in count_labels(element))
+        if not is_plain or not (is_arc or size(sort) == 1):
             return bag
-        count = self.counts.read(plain, default=int(is_arc))
-        if count and size(sort) > 1:
-            wanted = "hlinscription" if is_arc else "hlinitialMarking"
-            raise element.error(f"<{element.written}> needs <{wanted}> to say which colours")
-        return Bag(sort, lambda _: {0: count})
+        stated = self.counts.read(element)
+        if stated == int(is_arc):
+            return bag
 
-    def charge(self, element: Element, sort: Sort, options: Options, steps: int) -> None:
-        characters = sum(component.longest_label + 1 for component in sort)
-        characters += sum(len(key) + len(value or "") for key, value in options.items())
-        self.instances += size(sort)
-        self.steps += steps + size(sort) * (len(options) + characters // _CHARACTERS_A_STEP)
-        for used, limit, unit in (
-            (self.instances, MAX_INSTANCES, "places and bindings"),
-            (self.steps, MAX_STEPS, "steps"),
-        ):
-            if used > limit:
-                cause = f"expanding '{element.get('id')}' passes the limit of {limit:,} {unit}"
-                raise element.error(cause)
+        def counts(binding: Binding) -> Counts:
+            found = bag.counts(binding)
+            if (total := sum(found.values())) != stated:
+                raise element.error(f"<{element.written}> gives two numbers, {stated} and {total}")
+            return found
+
+        return replace(bag, counts=counts)
+
+    def structure(self, owner: Element, tag: str) -> Element | None:
+        label = owner.find(tag)
+        if label is None:
+            return None
+        structure = label.find("structure")
+        if structure and (structure.children or structure.text):
+            return structure.only_child()
+        parts = [p for p in label.children if p.tag not in (*DECORATION, "text", "value")]
+        if parts and not structure:
+            return replace(label, children=parts).only_child()
+        text = label_text(label)
+        if not text:
+            return None
+        if tag == "type":
+            return Element("usersort", label.written, {"declaration": text}, label.position, [])
+        if tag != "condition" and text.isdecimal():
+            # It counts plain tokens. On a coloured place, count or colour would be a guess.
+            text += "'dot"
+        return parse_term(text, label, self.declarations)
+
+    def charge(self, element: Element, steps: int, instances: int = 0) -> None:
+        self.instances += instances
+        self.steps += steps
+        if self.instances > MAX_INSTANCES:
+            limit = f"{MAX_INSTANCES:,} places and bindings"
+        elif self.steps > MAX_STEPS:
+            limit = f"{MAX_STEPS:,} steps"
+        else:
+            return
+        raise element.error(f"expanding '{element.get('id')}' passes the limit of {limit}")
 
     def write(self, document: Document) -> None:
         tally = Tally()
@@ -125,36 +195,29 @@ class _Expansion:
         instances: dict[str, list[str]] = {}
         for name, place in self.places.items():
             element = self.graph.places[name]
-            instances[name] = [unique.fresh(name + s) if s else name for s in suffixes(place.sort)]
+            suffixes = (suffix(place.sort, colour) for colour in range(size(place.sort)))
+            instances[name] = [unique.fresh(name + s) if s else name for s in suffixes]
             for instance in instances[name]:
                 document.places[instance] = Place(dict(place.options), element.position)
             for colour, count in place.marking.counts({}).items():
                 tally.add(document.initial, instances[name][colour], count, element.error)
         for name, transition in self.transitions.items():
             position = self.graph.transitions[name].position
-            choices = product(*(range(size(sort)) for sort in transition.variables.values()))
-            for colours, suffix in zip(choices, suffixes(transition.sort), strict=True):
+            for colours in transition.bindings:
                 binding = dict(zip(transition.variables, colours, strict=True))
-                if not transition.guard.value(binding):
-                    continue
+                ending = "".join(map(suffix, transition.variables.values(), colours))
                 node = Transition(dict(transition.options), position=position)
-                document.transitions[unique.fresh(name + suffix) if suffix else name] = node
+                document.transitions[unique.fresh(name + ending) if ending else name] = node
                 for arc, bag in transition.arcs:
                     side = node.preset if arc.consumes else node.postset
                     for colour, count in bag.counts(binding).items():
                         tally.add(side, instances[arc.place][colour], count, arc.element.error)
 
 
-def _structure(owner: Element, tag: str) -> Element | None:
-    label = owner.find(tag)
-    if label is None:
-        return None
-    if structure := label.find("structure"):
-        return structure.only_child()
-    parts = (part for part in label.children if part.tag not in DECORATION)
-    if label.text or label.attributes or any(p.tag != "text" or p.text for p in parts):
-        raise label.error(f"<{label.written}> without a <structure> is not supported")
-    return None
+def _naming_steps(sort: Sort, options: Options) -> int:
+    characters = sum(component.longest_label + 1 for component in sort)
+    characters += sum(len(key) + len(value or "") for key, value in options.items())
+    return len(options) + characters // _CHARACTERS_A_STEP
 
 
 def _instance_options(element: Element) -> Options:

@@ -1,63 +1,46 @@
-"""Checks the sorts of a symmetric net's terms, and turns the terms into functions of a binding."""
+"""Compiles the terms of a symmetric net, with its constants, variables and named operators."""
 
-import math
 import operator
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
-from petrisynth.formats.document import MAX_TOKENS
 from petrisynth.formats.pnml.labels import whole_number
 from petrisynth.formats.pnml.markup import Element
-from petrisynth.formats.pnml.sorts import BOOL, DOT, Declarations, Sort, integer, product_of, size
+from petrisynth.formats.pnml.operators import (
+    COMPARISONS,
+    OPERATORS,
+    Bag,
+    Colour,
+    Term,
+    multiple,
+)
+from petrisynth.formats.pnml.sorts import BOOL, DOT, Declarations, Sort, alike, integer, size
 
-Binding = dict[str, int]
-Counts = dict[int, int]
+MAX_NESTING = 130
+MAX_INLINED_TERMS = 200_000
 
-
-@dataclass(frozen=True)
-class Colour:
-    sort: Sort
-    value: Callable[[Binding], int]
-    steps: int = 1
-    """A bound on the work of one evaluation."""
-
-
-@dataclass(frozen=True)
-class Bag:
-    sort: Sort
-    counts: Callable[[Binding], Counts]
-    steps: int = 1
-    """A bound on the work of one evaluation, and so on the number of colours."""
-
-
-Term = Colour | Bag
-
-_COMPARISONS: dict[str, Callable[[int, int], bool]] = {
-    "equality": operator.eq,
-    "inequality": operator.ne,
-    "lessthan": operator.lt,
-    "lessthanorequal": operator.le,
-    "greaterthan": operator.gt,
-    "greaterthanorequal": operator.ge,
-}
-
-
-def as_bag(term: Term) -> Bag:
-    if isinstance(term, Bag):
-        return term
-    value = term.value
-    return Bag(term.sort, lambda binding: {value(binding): 1}, term.steps)
+_NUMBERS = ("numberconstant", "finiteintrangeconstant")
 
 
 class Compiler:
-    """Compiles the terms of one node, and collects the variables that occur in them."""
+    """Compiles the terms of one node at a time.
+
+    A term's `wanted` sort starts with the components that are expected where it stands. It settles
+    what the term leaves open, and proves nothing: the result has to be checked.
+    """
 
     def __init__(self, declarations: Declarations) -> None:
         self._declarations = declarations
-        self.variables: dict[str, Sort] = {}
         self._inferred: dict[str, str] = {}
+        self._arguments: dict[str, Term] | None = None
+        self._depth = self._inlined = 0
 
-    def infer(self, element: Element, sort: Sort) -> None:
+    def start_node(self, terms: list[tuple[Element, Sort]]) -> None:
+        self._inferred = {}
+        if self._declarations.overloads:
+            for term, sort in terms:
+                self._infer(term, sort)
+
+    def _infer(self, element: Element, sort: Sort) -> None:
         """Settle the overloaded variables in a term of known sort. Compiling checks the result."""
         if element.tag == "variable":
             name = element.get("refvariable")
@@ -65,183 +48,162 @@ class Compiler:
                 self._inferred.setdefault(name, found)
         elif element.tag == "tuple" and len(element.children) == len(sort):
             for child, component in zip(element.children, sort, strict=True):
-                self.infer(child, (component,))
+                self._infer(child, (component,))
         elif element.tag != "tuple":
             for child in element.children:
-                self.infer(child, sort)
+                self._infer(child, sort)
 
-    def term(self, element: Element) -> Term:
-        if element.tag in ("numberof", "scalarproduct"):
-            return self._multiple(element)
-        if element.tag in _OPERATORS:
-            operands = [self.term(operand) for operand in _subterms(element)]
-            return _OPERATORS[element.tag](element, operands)
-        if element.tag == "all":
-            sort = self._declarations.sort(element.only_child())
+    def term(self, element: Element, wanted: Sort = ()) -> Term:
+        self._depth += 1
+        self._inlined += self._arguments is not None
+        if self._depth > MAX_NESTING:
+            raise element.error("the term is defined by itself, or nests too deeply")
+        if self._inlined > MAX_INLINED_TERMS:
+            raise element.error(f"named operators pass the limit of {MAX_INLINED_TERMS:,} terms")
+        element = _unwrapped(element)
+        is_compound = element.tag in (*OPERATORS, "numberof", "scalarproduct", "partitionelementof")
+        term = self._compound(element, wanted) if is_compound else self._leaf(element, wanted)
+        self._depth -= 1
+        return term
+
+    def _compound(self, element: Element, wanted: Sort) -> Term:
+        parts, factor = list(map(_unwrapped, element.children)), 1
+        is_multiple = element.tag in ("numberof", "scalarproduct")
+        if is_multiple and parts and parts[0].tag == "numberconstant":
+            number = parts.pop(0)
+            factor = whole_number(number.require("value"), number)
+        if not parts:
+            if element.tag == "add" and wanted:
+                return Bag(wanted, lambda _: {})
+            raise element.error(f"<{element.written}> has no <subterm> with a term")
+        operands = self._operands(element, parts, wanted)
+        if is_multiple:
+            term: Term = multiple(element, factor, operands)
+        elif element.tag == "partitionelementof":
+            term = self._block_of(element, operands)
+        else:
+            term = OPERATORS[element.tag](element, operands)
+        variables = frozenset[str]().union(*(operand.variables for operand in operands))
+        if isinstance(term, Bag):
+            return replace(term, variables=variables)
+        return replace(term, variables=variables, operator=element.tag, operands=tuple(operands))
+
+    def _operands(self, element: Element, parts: list[Element], wanted: Sort) -> list[Term]:
+        if element.tag in (*COMPARISONS, "contains") and len(parts) == 2:
+            # A constant takes its sort from the other side.
+            is_named = parts[0].tag == "useroperator" and not parts[0].children
+            order = -1 if is_named or parts[0].tag in _NUMBERS else 1
+            leader, follower = parts[::order]
+            first = self.term(leader)
+            return [first, self.term(follower, first.sort)][::order]
+        if element.tag == "tuple" and len(parts) == len(wanted):
+            return [self.term(part, (one,)) for part, one in zip(parts, wanted, strict=True)]
+        operands = []
+        for part in parts:
+            operands.append(self.term(part, wanted))
+            if element.tag == "tuple":
+                wanted = wanted[len(operands[-1].sort) :]
+        return operands
+
+    def _block_of(self, element: Element, operands: list[Term]) -> Colour:
+        partition = self._declarations.partition(element)
+        base, blocks = self._declarations.blocks(partition)
+        colour = operands[0]
+        if len(operands) > 1 or not isinstance(colour, Colour) or not alike(colour.sort, base):
+            raise element.error(f"<{element.written}> takes a colour of the partitioned sort")
+        index = {member: number for number, block in enumerate(blocks) for member in block}
+        if not len(index) == sum(map(len, blocks)) == size(base):
+            raise partition.error("the partition does not hold each colour exactly once")
+        sort = self._declarations.sort(partition)
+        return Colour(sort, lambda binding: index[colour.value(binding)], colour.steps + 1)
+
+    def _leaf(self, element: Element, wanted: Sort) -> Term:
+        if element.tag in ("all", "empty"):
+            has_sort = element.children or not wanted
+            sort = self._declarations.sort(element.only_child()) if has_sort else wanted
+            if element.tag == "empty":
+                return Bag(sort, lambda _: {})
             return Bag(sort, lambda _: dict.fromkeys(range(size(sort)), 1), size(sort))
-        if element.tag == "empty":
-            return Bag(self._declarations.sort(element.only_child()), lambda _: {})
         if element.tag == "variable":
-            name = self._variable(element)
-            self.variables[name] = self._declarations.variable_sort(name)
-            return Colour(self.variables[name], operator.itemgetter(name))
-        sort, colour = self._constant(element)
-        return Colour(sort, lambda _: colour)
-
-    def _variable(self, use: Element) -> str:
-        name = use.require("refvariable")
-        if name in self._declarations.variables or name in self._inferred:
-            return self._inferred.get(name, name)
-        candidates = self._declarations.overloads.get(name, {})
-        if len(candidates) != 1:
-            cause = "has several sorts, and no arc says which" if candidates else "is not declared"
-            raise use.error(f"the variable '{name}' {cause}")
-        return next(iter(candidates.values()))
-
-    def _constant(self, element: Element) -> tuple[Sort, int]:
+            return self._variable(element)
         if element.tag == "useroperator":
-            found = self._declarations.constant(element)
-            if element.children:
-                raise element.error("a constant takes no arguments")
-            return found
+            return self._named(element, wanted)
         if element.tag == "dotconstant":
-            return DOT, 0
+            return _constant(DOT, 0)
         if element.tag == "booleanconstant":
             text = element.require("value").lower()
             if text not in ("true", "false", "1", "0"):
                 raise element.error(f"'{text[:40]}' is neither true nor false")
-            return BOOL, text in ("true", "1")
-        if element.tag == "finiteintrangeconstant":
-            sort, number = self._declarations.sort(element.only_child()), integer(element, "value")
-            numbers = sort[0].identity
-            if len(sort) > 1 or not isinstance(numbers, range) or number not in numbers:
-                raise element.error(f"{number} is outside its range")
-            return sort, numbers.index(number)
+            return _constant(BOOL, text in ("true", "1"))
+        if element.tag in _NUMBERS:
+            return self._number(element, wanted)
         raise element.unsupported("in a term")
 
-    def _multiple(self, element: Element) -> Bag:
-        operands, factor = _subterms(element), 1
-        if operands[0].tag == "numberconstant":
-            number = operands.pop(0)
-            factor = whole_number(number.require("value"), number)
-        bags = [as_bag(self.term(operand)) for operand in operands]
-        if len(bags) != 1:
-            raise element.error(f"<{element.written}> takes a <numberconstant> and one term")
-        bag = bags[0]
+    def _number(self, element: Element, wanted: Sort) -> Colour:
+        sort, number = wanted[:1], integer(element, "value")
+        if not (sort and isinstance(sort[0].identity, range)):
+            if element.tag == "numberconstant":
+                raise element.unsupported("where no <finiteintrange> is expected")
+            sort = self._declarations.sort(element.only_child())
+        numbers = sort[0].identity
+        if len(sort) > 1 or not isinstance(numbers, range) or number not in numbers:
+            raise element.error(f"{number} is outside its range")
+        return _constant(sort, numbers.index(number))
 
-        def counts(binding: Binding) -> Counts:
-            return _bounded({c: n * factor for c, n in bag.counts(binding).items()}, element)
+    def _variable(self, use: Element) -> Term:
+        name = use.require("refvariable")
+        if self._arguments and name in self._arguments:
+            return self._arguments[name]
+        name = self._inferred.get(name, name)
+        if name not in self._declarations.variables:
+            candidates = self._declarations.overloads.get(name, {})
+            if len(candidates) != 1:
+                cause = (
+                    "has several sorts, and no arc says which" if candidates else "is not declared"
+                )
+                raise use.error(f"the variable '{name}' {cause}")
+            (name,) = candidates.values()
+        sort = self._declarations.variable_sort(name)
+        return Colour(sort, operator.itemgetter(name), 1, frozenset([name]), "variable")
 
-        return bag if factor == 1 else Bag(bag.sort, counts, 2 * bag.steps)
+    def _named(self, use: Element, wanted: Sort) -> Term:
+        definition = self._declarations.operators.get(use.require("declaration"))
+        if definition is not None:
+            return self._call(use, definition, wanted)
+        if use.children:
+            raise use.error("a constant takes no arguments")
+        sort, colour = self._declarations.constant(use, wanted)
+        partition = sort[0].identity
+        if not isinstance(partition, Element) or partition.tag != "partition" or sort == wanted[:1]:
+            return _constant(sort, colour)
+        # Outside the partition's own sort, a block stands for its members.
+        base, blocks = self._declarations.blocks(partition)
+        return Bag(base, lambda _: dict.fromkeys(blocks[colour], 1), 1 + len(blocks[colour]))
 
-
-def _subterms(element: Element) -> list[Element]:
-    for child in element.children:
-        if child.tag != "subterm":
-            raise child.unsupported(f"in <{element.written}> outside a <subterm>")
-    if not element.children:
-        raise element.error(f"<{element.written}> has no <subterm>")
-    return [child.only_child() for child in element.children]
-
-
-def _bounded(counts: Counts, element: Element) -> Counts:
-    if max(counts.values(), default=0) > MAX_TOKENS:
-        raise element.error(f"more than the limit of {MAX_TOKENS:,} tokens")
-    return counts
-
-
-def _steps(operands: list[Term]) -> int:
-    return 1 + sum(operand.steps for operand in operands)
-
-
-def _common_sort(element: Element, operands: list[Term]) -> Sort:
-    if any(operand.sort != operands[0].sort for operand in operands):
-        raise element.error(f"the operands of <{element.written}> have different sorts")
-    return operands[0].sort
-
-
-def _values(element: Element, operands: list[Term], arity: int) -> list[Callable[[Binding], int]]:
-    values = [operand.value for operand in operands if isinstance(operand, Colour)]
-    if len(values) != len(operands):
-        raise element.unsupported("on multisets")
-    if len(values) != arity:
-        raise element.error(f"<{element.written}> takes {arity} <subterm>, not {len(values)}")
-    return values
-
-
-def _tuple(element: Element, operands: list[Term]) -> Term:
-    sort = product_of([operand.sort for operand in operands], element)
-    colours = [(size(each.sort), each.value) for each in operands if isinstance(each, Colour)]
-    bags = [(size(each.sort), as_bag(each).counts) for each in operands]
-
-    def value(binding: Binding) -> int:
-        colour = 0
-        for radix, component in colours:
-            colour = colour * radix + component(binding)
-        return colour
-
-    def counts(binding: Binding) -> Counts:
-        whole = {0: 1}
-        for radix, component in bags:
-            part = component(binding).items()
-            whole = {c * radix + d: m * n for c, m in whole.items() for d, n in part}
-        return _bounded(whole, element)
-
-    if len(colours) == len(operands):
-        return Colour(sort, value, _steps(operands))
-    widths = (min(each.steps, size(each.sort)) for each in operands if isinstance(each, Bag))
-    return Bag(sort, counts, _steps(operands) + math.prod(widths))
+    def _call(self, use: Element, definition: Element, wanted: Sort) -> Term:
+        parameters = [each for group in definition.all("parameter") for each in group.children]
+        body, name = definition.find("def"), definition.get("id")
+        if body is None:
+            raise definition.error(f"the operator '{name}' has no <def>")
+        if len(parameters) != len(use.children):
+            raise use.error(f"the operator '{name}' takes {len(parameters)} <subterm>")
+        arguments = {}
+        for parameter, part in zip(parameters, use.children, strict=True):
+            sort = self._declarations.sort(parameter.only_child())
+            argument = arguments[parameter.require("id")] = self.term(part, sort)
+            if not isinstance(argument, Colour) or not alike(argument.sort, sort):
+                raise part.error("the argument is no colour of its parameter's sort")
+        outer, self._arguments = self._arguments, arguments
+        term = self.term(body.only_child(), wanted)
+        self._arguments = outer
+        return term
 
 
-def _sum(element: Element, operands: list[Term]) -> Term:
-    sort, sign = _common_sort(element, operands), 1 if element.tag == "add" else -1
-    first, *rest = (as_bag(operand).counts for operand in operands)
-
-    def counts(binding: Binding) -> Counts:
-        total = first(binding)
-        for operand in rest:
-            for colour, count in operand(binding).items():
-                total[colour] = total.get(colour, 0) + sign * count
-                # The standard leaves this undefined, and tools disagree on it.
-                if total[colour] < 0:
-                    raise element.error("<subtract> takes away tokens that are not there")
-        return total
-
-    return Bag(sort, counts, _steps(operands))
+def _unwrapped(element: Element) -> Element:
+    while element.tag == "subterm":
+        element = element.only_child()
+    return element
 
 
-def _neighbour(element: Element, operands: list[Term]) -> Term:
-    (value,), sort = _values(element, operands, 1), operands[0].sort
-    if len(sort) > 1 or not sort[0].cyclic:
-        raise element.unsupported("outside a <cyclicenumeration>")
-    step, modulus = 1 if element.tag == "successor" else -1, size(sort)
-    return Colour(sort, lambda binding: (value(binding) + step) % modulus, _steps(operands))
-
-
-def _comparison(element: Element, operands: list[Term]) -> Term:
-    (left, right), compare = _values(element, operands, 2), _COMPARISONS[element.tag]
-    if len(_common_sort(element, operands)) > 1 and not element.tag.endswith("equality"):
-        raise element.unsupported("on tuples")
-    return Colour(BOOL, lambda binding: compare(left(binding), right(binding)), _steps(operands))
-
-
-def _connective(element: Element, operands: list[Term]) -> Term:
-    values = _values(element, operands, {"not": 1, "imply": 2}.get(element.tag, len(operands)))
-    if _common_sort(element, operands) != BOOL:
-        raise element.error(f"the operands of <{element.written}> are not conditions")
-    meanings: dict[str, Callable[[Binding], int]] = {
-        "and": lambda binding: all(value(binding) for value in values),
-        "or": lambda binding: any(value(binding) for value in values),
-        "not": lambda binding: not values[0](binding),
-        "imply": lambda binding: not values[0](binding) or values[1](binding),
-    }
-    return Colour(BOOL, meanings[element.tag], _steps(operands))
-
-
-_OPERATORS: dict[str, Callable[[Element, list[Term]], Term]] = {
-    "tuple": _tuple,
-    **dict.fromkeys(("add", "subtract"), _sum),
-    **dict.fromkeys(("successor", "predecessor"), _neighbour),
-    **dict.fromkeys(_COMPARISONS, _comparison),
-    **dict.fromkeys(("and", "or", "not", "imply"), _connective),
-}
+def _constant(sort: Sort, colour: int) -> Colour:
+    return Colour(sort, lambda _: colour)

@@ -4,9 +4,10 @@ import re
 
 from petrisynth.formats.document import Document, Number, Options
 from petrisynth.formats.identifiers import UniqueNames, without_stand_ins
-from petrisynth.formats.pnml.annotations import COORDINATES, TOOL
+from petrisynth.formats.pnml.annotations import COORDINATES
 from petrisynth.formats.pnml.escaping import FORBIDDEN, escape
 from petrisynth.formats.pnml.markup import trim
+from petrisynth.formats.pnml.settings import TOOL
 
 _GRAMMAR = "http://www.pnml.org/version-2009/grammar"
 # Schema validators go by the letters of XML 1.0 before its fifth edition, which has many gaps.

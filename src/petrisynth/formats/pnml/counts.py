@@ -14,12 +14,17 @@ TIME_INTERVAL = re.compile(r"[\[\](]\s*+[\w.]++\s*+,\s*+[\w.∞]++\s*+[\[\])](?:
 _BLACK_TOKENS = re.compile(r"\[\](?:\s*+;\s*+\[\])*+")
 
 
+def is_bare_count(label: Element, node: Element) -> bool:
+    # A bare text may as well be a caption.
+    is_number = label.tag == "value" or (label.tag == "text" and label.text[:1].isdigit())
+    return is_number and node.tag in COUNT_LABELS
+
+
 def count_labels(node: Element) -> list[Element]:
     names, found = COUNT_LABELS[node.tag], dict[str, Element]()
     for label in node.children:
-        # A bare text may as well be a caption.
-        is_bare = label.tag == "value" or (label.tag == "text" and label.text[:1].isdigit())
-        if (is_bare or label.tag in names) and found.setdefault(label.tag, label) is not label:
+        is_count = label.tag in names or is_bare_count(label, node)
+        if is_count and found.setdefault(label.tag, label) is not label:
             raise label.error(f"'{label.written}' is given twice in <{node.written}>")
     keys = [key for key in node.attributes if key in names or (key, node.tag) == ("value", "arc")]
     # TAPAAL writes this inscription on every output arc, whatever its weight.

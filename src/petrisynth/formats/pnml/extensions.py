@@ -83,8 +83,8 @@ def refuse_extensions(graph: Graph, net: Element, coloured: bool) -> None:
         else:
             _refuse_special_node(node, own + foreign, coloured)
         # A transition's own condition is read by the expansion.
-        read = node.all("condition") if node.tag == "transition" else []
-        own = [(key, setting) for key, setting in own if setting not in read]
+        read = node.find("condition") if node.tag == "transition" else None
+        own = [(key, setting) for key, setting in own if setting is not read]
         _refuse_settings(node, own + foreign)
 
 
@@ -110,13 +110,11 @@ def _refuse_settings(owner: Element, settings: list[Setting]) -> None:
 
 
 def _refuse_special_node(node: Element, settings: list[Setting], coloured: bool) -> None:
+    sort = node.find("type") if node.tag == "place" else None
     for key, setting in settings:
-        if key in ("type", "kind", f"{node.tag}type"):
-            kind, may_be_a_sort = (
-                value_of(setting),
-                node.tag == "place" and setting in node.all("type"),
-            )
-            if not (coloured or ORDINARY(kind)) if may_be_a_sort else _SPECIAL_NODE(kind):
+        if key in ("type", "kind", "placetype", "transitiontype"):
+            kind = value_of(setting)
+            if not (coloured or ORDINARY(kind)) if setting is sort else _SPECIAL_NODE(kind):
                 raise node.error(f"{_named(node)} is of type '{kind[:40]}', which is not supported")
 
 

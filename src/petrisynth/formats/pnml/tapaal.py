@@ -22,11 +22,15 @@ def is_tapaal(nets: list[Element], around: list[Element]) -> bool:
 
 def compose(nets: list[Element], around: list[Element], document: Document) -> Element:
     """Takes the shared nodes out of `around`."""
-    active = [net for net in nets if net.get("active").lower() != "false"] or nets[:1]
+    active = []
     for net in nets:
-        if net not in active:
+        if net.get("active").lower() != "false" or len(nets) == 1:
+            active.append(net)
+        else:
             cause = f"the net '{net.get('id')}' is not active, and is left out"
             document.warnings.append(document.locate(net.position, cause))
+    if not active:
+        raise nets[0].error("none of the nets is active")
     contents = [list(net.descendants()) for net in active]
     everything = [*around, *(element for content in contents for element in content)]
     constants = {e.get("name"): e.get("value") for e in everything if e.tag == "constant"}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from petrisynth.formats.document import Document
 from petrisynth.formats.pnml.annotations import ROLE_LABELS
-from petrisynth.formats.pnml.counts import COUNT_LABELS, count_labels
+from petrisynth.formats.pnml.counts import COUNT_LABELS, is_bare_count
 from petrisynth.formats.pnml.extensions import ORDINARY, extension
 from petrisynth.formats.pnml.graph import Graph
 from petrisynth.formats.pnml.labels import DECORATION
@@ -74,12 +74,9 @@ def _unknown_labels(node: Element) -> Iterator[Element]:
             if key == "distributiontype" and value_of(setting).lower() != "immediate":
                 yield Element(key, "distributionType", {}, setting.position, [])
     for label in node.children:
-        if label.tag in known or extension(node.tag, label.tag):
+        if label.tag in known or extension(node.tag, label.tag) or is_bare_count(label, node):
             continue
-        if label.tag in ("value", "text") and node.tag in COUNT_LABELS:
-            if label in count_labels(node):
-                continue
-        elif meant := near_miss(label.tag, decisive):
+        if meant := near_miss(label.tag, decisive):
             raise label.unsupported(f"in <{node.written}>; did you mean <{meant}>?")
         if label.tag in decisive or label.tag in (*_NODES, "page", "net", "subnet"):
             raise label.unsupported(f"in <{node.written}>")

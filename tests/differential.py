@@ -46,6 +46,7 @@ def _loses_with_full_knowledge(game, _):
 _FURTHER_CLAIMS = {
     r"This is how the system loses if every player allows everything\.": _permissive_loses,
     r"The system loses even if every player knows everything[^.]*\.": _loses_with_full_knowledge,
+    r"Counting shows the loss, whatever the players know[^.]*\.": _loses_with_full_knowledge,
 }
 
 

@@ -99,3 +99,21 @@ def test_the_writer_keeps_all_that_the_examples_say():
     for path in (CORPUS / "examples").rglob("*.apt"):
         document = read_document(path)
         assert parse_document(format_apt(document).encode(), "copy") == document
+
+
+@pytest.mark.parametrize(
+    "arcs",
+    ["{a, b}", "{ a,b }", "{a, a}", "{a, b,}", "{a b}", "{a, c}", "{a /* b */}", "{a, 2*b}", "{}"],
+)
+def test_plain_lists_are_read_as_token_by_token(arcs, monkeypatch):
+    def outcome():
+        try:
+            return parse_document(
+                f".places a b .transitions t .flows t: {arcs} -> {arcs}[x]".encode(), "f"
+            )
+        except InputError as error:
+            return str(error)
+
+    quick = outcome()
+    monkeypatch.setattr("petrisynth.formats.apt_reader._Parser.plain_tokens", lambda _: {})
+    assert outcome() == quick

@@ -33,6 +33,7 @@ _CURLY_QUOTES = "\u201c\u201d\u201e"
 IDENTIFIER = rf"(?:\w|[^\x00-\x9f{_BLANK}{_CURLY_QUOTES}])++"
 NUMBER = r"[-+]?[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?"
 
+_PLAIN_TOKENS = re.compile(r"\{ *+([A-Za-z_]\w*+(?:, *+[A-Za-z_]\w*+)*+) *+\}", re.ASCII)
 _REPEATABLE = {"options", "places", "transitions", "flows", "final_markings"}
 
 
@@ -70,7 +71,7 @@ def parse_apt(text: str, source: str) -> Document:
 class _Parser:
     def __init__(self, text: str, source: str, *, escapes: bool, codes: bool) -> None:
         self.document = Document(source=source)
-        self.escapes, self.codes = escapes, codes
+        self.source_text, self.escapes, self.codes = text, escapes, codes
         self.line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
         self.matches = _token(escapes).finditer(text)
         self.kind, self.text, self.offset = "", "", 0
@@ -182,7 +183,8 @@ class _Parser:
             document.transitions[name] = flow
 
     def tokens(self) -> Tokens:
-        tokens: Tokens = {}
+        if tokens := self.plain_tokens():
+            return tokens
         self.expect("{")
         while self.text != "}":
             start = offset = self.offset
@@ -194,6 +196,22 @@ class _Parser:
             self.tally.add(tokens, name, count, partial(self.error, offset=start))
             if not self.accept(",") and self.text != "}":
                 raise self.unexpected("',' or '}'")
+        self.advance()
+        return tokens
+
+    def plain_tokens(self) -> Tokens:
+        """Most of a large file is lists of distinct, declared places. Those are taken in one go."""
+        plain = None if self.codes else _PLAIN_TOKENS.match(self.source_text, self.offset)
+        names = plain[1].replace(",", " ").split() if plain else []
+        tokens = dict.fromkeys(names, 1)
+        if (
+            not plain
+            or len(tokens) < len(names)
+            or not tokens.keys() <= self.document.places.keys()
+        ):
+            return {}
+        self.tally.count(len(names), self.error)
+        self.matches = _token(self.escapes).finditer(self.source_text, plain.end())
         self.advance()
         return tokens
 

@@ -166,4 +166,4 @@ def _points(nodes: Iterable[Options]) -> dict[int, Point]:
 
 
 def _multiset(tokens: Tokens, index: dict[str, int]) -> Multiset:
-    return multiset(index[name] for name, count in tokens.items() for _ in range(count))
+    return multiset([place for name, count in tokens.items() for place in [index[name]] * count])

@@ -14,8 +14,11 @@ class Tally:
     ) -> None:
         if count:
             tokens[place] = tokens.get(place, 0) + count
-            self._total += count
             if tokens[place] > MAX_TOKENS:
                 raise error(f"more than the limit of {MAX_TOKENS:,} tokens")
-            if self._total > MAX_TOTAL_TOKENS:
-                raise error(f"more than {MAX_TOTAL_TOKENS:,} tokens in one file")
+            self.count(count, error)
+
+    def count(self, tokens: int, error: Callable[[str], Exception]) -> None:
+        self._total += tokens
+        if self._total > MAX_TOTAL_TOKENS:
+            raise error(f"more than {MAX_TOTAL_TOKENS:,} tokens in one file")

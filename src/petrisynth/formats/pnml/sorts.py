@@ -27,10 +27,8 @@ class ColourClass:
     @cached_property
     def labels(self) -> Sequence[str | int]:
         if isinstance(self.identity, Element):
-            members = _members(self.identity)
-            names = [each.get("name") or each.get("id") for each in members]
-            # TAPAAL gives every colour the name of its sort.
-            return names if len(set(names)) > 1 else [each.get("id") for each in members]
+            # Stored strategies know the instances by these names, even where all are the same.
+            return [each.get("name") or each.get("id") for each in _members(self.identity)]
         if isinstance(self.identity, range):
             return self.identity
         return ("false", "true") if self.identity == "bool" else ("dot",)

@@ -1,0 +1,118 @@
+"""Counting, mirrored openings and the guess from one line, each against a plainer method."""
+
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+from bridge import parse, plain_game, plain_strategy
+from differential import audit
+from petrisynth.checker import mirrors
+from petrisynth.engines.counting import refuted_by_counting
+from petrisynth.engines.registry import run_engine
+from petrisynth.engines.task import Task
+from petrisynth.model.strategy import memoryless
+from reference import judge, oracle
+from reference.random_games import random_game
+from support import game_of, long, member, plain_sketch
+
+
+def market(dice):
+    """Tokens move one way through six places, alone or in company, and some must not stay."""
+    flows = []
+    for number in range(dice.randint(3, 7)):
+        cut = dice.randint(1, 5)
+        pre = [f"p{dice.randrange(cut)}" for _ in range(dice.choice([1, 2, 2, 3]))]
+        post = [f"p{dice.randint(cut, 5)}" for _ in range(dice.randrange(2))]
+        flows.append(f"t{number}: {' '.join(pre)} -> {'bad' if number < 2 else ' '.join(post)}")
+    initial = " ".join(f"p{dice.randrange(3)}" for _ in range(dice.randint(2, 4)))
+    return plain_sketch("; ".join(flows), initial, f"p{dice.randrange(6)}", "bad")
+
+
+@long
+def test_counting_refutes_only_lost_games(games=400):
+    refuted = 0
+    for seed in range(games):
+        plain = market(Random(seed)) if seed % 2 else random_game(seed, 1)
+        game = parse(plain.apt())
+        if result := refuted_by_counting(game):
+            assert oracle.decide(plain) is False, seed
+            audit(game, result)
+            refuted += 1
+    assert refuted >= 20
+
+
+@pytest.mark.parametrize(("stock", "lost"), [(2, False), (3, False), (4, True)])
+def test_counting_leaves_room_for_what_a_weighted_arc_cannot_take(stock, lost):
+    game = game_of("use: job fuel -> ; jam: job job job -> bad", "job " * stock + "fuel", bad="bad")
+    assert bool(refuted_by_counting(game)) == lost
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_pigeons_are_counted_and_seated(seed):
+    lost = run_engine("bounded", Task(game := member("CM-12-12", seed)))
+    assert judge.play_shows(plain_game(game), lost.plays[0].transitions, lost.plays[0].violation)
+    assert lost.verdict == "unrealizable" and lost.explanation.startswith("Counting shows")
+    assert run_engine("bounded", Task(member("CM-13-12", seed))).verdict == "realizable"
+
+
+def test_one_line_of_play_serves_a_whole_ring():
+    game = member("DW-14")
+    result = run_engine("bounded", Task(game))
+    assert (result.bound, len(result.strategy.places)) == (4, 6 * 14 + 3)
+    assert not judge.violations(plain_game(game), plain_strategy(result.strategy))
+
+
+def ring_game(dice):
+    """Three like sectors, with the same random moves. Sometimes one sector has a flaw."""
+
+    def place(sector, offset, kind):
+        return f"{kind}{(sector + offset) % 3}"
+
+    def arcs(kinds, least):
+        return [(dice.randrange(2), dice.choice(kinds)) for _ in range(dice.randint(least, 2))]
+
+    rules = [(arcs("aabx", 1), arcs("bcc", 0)) for _ in range(dice.randint(2, 4))]
+    flows = [f"open{s}: e -> x{s}" for s in range(3)]
+    for number, sides in enumerate(rules):
+        for s in range(3):
+            pre, post = (" ".join(place(s, *arc) for arc in side) for side in sides)
+            flows.append(f"t{number}_{s}: {pre} -> {post}")
+    flaw = dice.choice(["", "", "bad", "marking", "token", "refusal"])
+    plain = plain_sketch(
+        "; ".join(flows),
+        "e a0 a1 a2" + " b1" * (flaw == "token"),
+        "e x0 x1 x2",
+        bad="c1" * (flaw == "bad"),
+        bad_markings=["x1 a0"] * (flaw == "marking"),
+    )
+    refused = {f"t{n}_{s}" for n in range(len(rules)) if dice.random() < 0.3 for s in range(3)}
+    return plain, refused | ({"t0_1"} if flaw == "refusal" else set())
+
+
+def test_sparing_mirrored_openings_changes_no_judgement():
+    spared = won = 0
+    for seed in range(400):
+        plain, refused = ring_game(Random(seed))
+        if any(len(post) > len(pre) for pre, post in plain.transitions.values()):
+            continue
+        game = parse(plain.apt())
+        allowed = [t for t, name in enumerate(game.transitions) if name not in refused]
+        whole = plain_strategy(memoryless(game, allowed))
+        wins = not judge.violations(plain, whole) and judge.is_safe(whole)
+        used = mirrors.used_without_memory(game, allowed)
+        assert (used is not None) == wins, seed
+        if wins:
+            assert not judge.violations(plain, plain_strategy(memoryless(game, sorted(used))))
+        spared += bool(mirrors._mirrors(game, frozenset(allowed))[0])
+        won += wins
+    assert spared > 40 and won > 10
+
+
+def test_a_guessed_symmetry_is_not_trusted():
+    """Bad markings have no part in the guess, so only the verification sees this one."""
+    game = game_of("l: e -> a; r: e -> b", "e s", "e a b")
+    assert mirrors.used_without_memory(game, [0, 1]) == {0, 1}
+    index = game.net.place_index
+    lopsided = replace(game, bad_markings=((index["s"], index["b"]),))
+    assert mirrors.used_without_memory(lopsided, [0, 1]) is None

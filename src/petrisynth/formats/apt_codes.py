@@ -7,13 +7,13 @@ import re
 
 CODES_OPTION = "characterCodes"
 
-_CODE = re.compile(r"_x((?!0*D[89A-F]\w\w_)(?:10|[0-9A-F])?[0-9A-F]{4})_")
+_CODE = r"_x((?!0*D[89A-F]\w\w_)(?:10|[0-9A-F])?[0-9A-F]{4})_"
 _LIKE_A_CODE = "_(?=x[0-9A-F]{4})"
-_NOT_IN_A_KEY = re.compile(f"{_LIKE_A_CODE}|^[0-9]|[^A-Za-z0-9_]")
-_NOT_IN_A_TEXT = re.compile(f'{_LIKE_A_CODE}|["\x00-\x1f\ufeff]')
+_NOT_IN_A_KEY = f"{_LIKE_A_CODE}|^[0-9]|[^A-Za-z0-9_]"
+_NOT_IN_A_TEXT = f'{_LIKE_A_CODE}|["\x00-\x1f\ufeff]'
 _DECLARATION = re.compile(rf'{CODES_OPTION}\s*+=\s*+["\u201c-\u201e]true', re.IGNORECASE)
 
-_ESCAPE = re.compile(r'\\(["\\])')
+_ESCAPE = r'\\(["\\])'
 ESCAPED_TEXT = r'"(?:[^"\\]++|\\.)*+"'
 _HEAD_WITH_ESCAPES = re.compile(
     rf"(?:\s|//[^\n]*+)*+\.name\s*+{ESCAPED_TEXT}\s*+(?:\.description\s*+{ESCAPED_TEXT}\s*+)?\.type",
@@ -22,7 +22,7 @@ _HEAD_WITH_ESCAPES = re.compile(
 
 
 def coded_key(key: str) -> str:
-    return _NOT_IN_A_KEY.sub(_code, key)
+    return re.sub(_NOT_IN_A_KEY, _code, key)
 
 
 def coded_id(name: str) -> str:
@@ -30,7 +30,7 @@ def coded_id(name: str) -> str:
 
 
 def coded_text(text: str) -> str:
-    return _NOT_IN_A_TEXT.sub(_code, text)
+    return re.sub(_NOT_IN_A_TEXT, _code, text)
 
 
 def _code(character: re.Match[str]) -> str:
@@ -38,7 +38,7 @@ def _code(character: re.Match[str]) -> str:
 
 
 def decoded(text: str) -> str:
-    return _CODE.sub(lambda code: chr(int(code[1], 16)), text)
+    return re.sub(_CODE, lambda code: chr(int(code[1], 16)), text)
 
 
 def declares_codes(file: str) -> bool:
@@ -47,7 +47,7 @@ def declares_codes(file: str) -> bool:
 
 def must_declare_codes(file: str) -> bool:
     """The declaration also keeps backslashes from being taken for escapes."""
-    return _CODE.search(file) is not None or seems_escaped(file)
+    return re.search(_CODE, file) is not None or seems_escaped(file)
 
 
 def seems_escaped(file: str) -> bool:
@@ -55,9 +55,9 @@ def seems_escaped(file: str) -> bool:
     return (
         "\\" in file
         and _HEAD_WITH_ESCAPES.match(file) is not None
-        and "\\" not in _ESCAPE.sub("", file)
+        and "\\" not in re.sub(_ESCAPE, "", file)
     )
 
 
 def unescaped(text: str) -> str:
-    return _ESCAPE.sub(r"\1", text)
+    return re.sub(_ESCAPE, r"\1", text)

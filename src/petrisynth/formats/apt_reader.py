@@ -38,16 +38,21 @@ _REPEATABLE = {"options", "places", "transitions", "flows", "final_markings"}
 
 
 @cache
-def _token(escapes: bool) -> re.Pattern[str]:
+def _token(escapes: bool, is_ascii: bool) -> re.Pattern[str]:
     text = ESCAPED_TEXT if escapes else '"[^"]*+"'
+    # Classes of characters beyond ASCII take as long to compile as a small file takes to read.
+    blank, word, curly = (
+        (r"\s", r"\w++", r"\x80") if is_ascii else (_BLANK, IDENTIFIER, _CURLY_QUOTES)
+    )
+    breaks = "" if is_ascii else "\u2028\u2029"
     # Possessive repeats keep the time linear on any input.
     return re.compile(
-        rf"""(?:[{_BLANK}]++|//[^\n\u2028\u2029]*+|/\*.*?\*/)*+
+        rf"""(?:[{blank}]++|//[^\n{breaks}]*+|/\*.*?\*/)*+
         (?:(?P<number>(?![0-9]++(?!\.[0-9]|[eE][-+][0-9])){NUMBER})
-          |(?P<word>{IDENTIFIER})
+          |(?P<word>{word})
           |(?P<symbol>->|[{{}}\[\],:=*])
           |(?P<section>\.[A-Za-z_]++)
-          |(?P<string>{text}|[{_CURLY_QUOTES}][^{_CURLY_QUOTES}\n]*+[{_CURLY_QUOTES}])
+          |(?P<string>{text}|[{curly}][^{curly}\n]*+[{curly}])
           |(?P<end>\Z)
           |(?P<other>/\*|.))""",
         re.VERBOSE | re.DOTALL,
@@ -73,7 +78,8 @@ class _Parser:
         self.document = Document(source=source)
         self.source_text, self.escapes, self.codes = text, escapes, codes
         self.line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
-        self.matches = _token(escapes).finditer(text)
+        self.token = _token(escapes, text.isascii())
+        self.matches = self.token.finditer(text)
         self.kind, self.text, self.offset = "", "", 0
         # Sections come in any order, so names are resolved at the end.
         self.first_mentions: dict[str, int] = {}
@@ -211,7 +217,7 @@ class _Parser:
         ):
             return {}
         self.tally.count(len(names), self.error)
-        self.matches = _token(self.escapes).finditer(self.source_text, plain.end())
+        self.matches = self.token.finditer(self.source_text, plain.end())
         self.advance()
         return tokens
 

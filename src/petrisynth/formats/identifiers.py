@@ -10,7 +10,7 @@ from petrisynth.formats.document import Document, Options, Place, Tokens, Transi
 from petrisynth.formats.transits import fits_transits, renamed_transits
 
 ORIGINAL_ID = "originalId"
-_IDENTIFIER = re.compile(IDENTIFIER)
+
 
 _Renaming = dict[str, tuple[str, Options]]
 """The new id and options of each node that changes."""
@@ -30,7 +30,7 @@ class UniqueNames:
 
 
 def is_apt_identifier(name: str) -> bool:
-    return _IDENTIFIER.fullmatch(name) is not None and "\ufeff" not in name
+    return re.fullmatch(IDENTIFIER, name) is not None and "\ufeff" not in name
 
 
 def stand_in(name: str) -> str:

@@ -9,7 +9,7 @@ from petrisynth.formats.document import INSTANCE_OF, Document, Options, option, 
 from petrisynth.formats.roles import has_role, sounds_off
 
 _NAME_KEYS = ("name", *map(str.lower, INSTANCE_OF))
-_NAMED = re.compile(r"(\w+)=(.+)")
+_NAMED = r"(\w+)=(.+)"
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Patterns:
                 for options in _matches(document, role, pattern):
                     options[spelling(options, role) or role] = "true"
         for argument in self.pending:
-            named = _NAMED.fullmatch(argument)
+            named = re.fullmatch(_NAMED, argument)
             name, pattern = named.groups() if named else (argument, argument)
             for options in _matches(document, "pending", pattern):
                 if not has_role(options, "pending"):

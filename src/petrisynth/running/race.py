@@ -22,8 +22,8 @@ from petrisynth.views.advice import STARTING, Obstacle, advice
 
 # Most games are decided within the first engine's head start, and never pay for a second.
 _HEAD_START_SECONDS = 0.15
-_SHORT_HEAD_START_SECONDS = 0.05
-"""Between the two complete engines, which share little in what suits them."""
+_SMALL_GAME = 150
+"""Beyond so many transitions, `exact` is as likely to win as `bounded`, and starts with it."""
 _PATIENCE_SECONDS = 0.8
 _RESERVE_SECONDS = 10
 _RESERVE_NICENESS = 10
@@ -111,9 +111,10 @@ class _Race:
                 engine = self.waiting.pop(0)
                 work = partial(_work, engine, self.game, self.settings, self.in_reserve(engine))
                 self.start(engine, work)
-                is_pair = self.waiting[:1] == ["exact"]
-                head_start = _SHORT_HEAD_START_SECONDS if is_pair else _HEAD_START_SECONDS
-                next_start = self.elapsed + head_start * len(self.running)
+                next_start = self.elapsed + _HEAD_START_SECONDS * len(self.running)
+                if self.waiting[:1] == ["exact"] and len(self.game.transitions) > _SMALL_GAME:
+                    next_start = 0
+                    continue
             if self.timeout == inf and self.status.keys() & _OPEN_ENDED and not self.is_decidable:
                 self.limit_by_default()
             for result in self.tick():

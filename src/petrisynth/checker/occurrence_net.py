@@ -3,8 +3,10 @@
 The relation can be cubic in the size of a game, so it is kept in compressed bitmaps.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress
+from itertools import compress, repeat
+from operator import ior
 
 from pyroaring import BitMap
 
@@ -54,8 +56,11 @@ class OccurrenceNet:
         self.places += places
         self.producers += [producer] * len(places)
         new = BitMap(range(first, len(self.places)))
-        for other in (beside & self._tracked).to_array():
-            concurrent[other] |= new
+        others = map(concurrent.__getitem__, (beside & self._tracked).to_array())
+        if len(new) == 1:
+            deque(map(BitMap.add, others, repeat(first)), maxlen=0)
+        else:
+            deque(map(ior, others, repeat(new)), maxlen=0)
         beside |= new
         concurrent += (beside.copy() if is_tracked else _UNTRACKED for is_tracked in tracked)
         self._tracked.update(compress(new, tracked))

@@ -65,6 +65,8 @@ class Prefix(OccurrenceNet):
         """The conditions that copy each place of the game."""
         self._allowing: defaultdict[tuple[int, int], BitMap] = defaultdict(BitMap)
         self._offers: dict[tuple[int, frozenset[int]], list[tuple[int, list[Demand]]]] = {}
+        self._unopposed = {t for t, tokens in enumerate(game.system_tokens) if not tokens}
+        """The transitions that need no token of the system, or that one so far has allowed."""
         self._copying: defaultdict[int, BitMap] = defaultdict(BitMap)
         self._transitions: dict[tuple[int, Multiset], int | None] = {}
         self._postsets: list[Sequence[int]] = []
@@ -151,6 +153,7 @@ class Prefix(OccurrenceNet):
             label = strategy.place_labels[place]
             self.labelled[label].add(condition)
             if label not in self.game.environment:
+                self._unopposed |= strategy.commitments[place]
                 for transition in strategy.commitments[place]:
                     self._allowing[label, transition].add(condition)
             yield condition, self._completed_by(condition)
@@ -158,6 +161,8 @@ class Prefix(OccurrenceNet):
     def _completed_by(self, condition: int) -> Iterator[int]:
         own, around = self.label(condition), self.concurrent[condition]
         allowed = self.strategy.commitments[self.places[condition]]
+        if own in self.game.environment:
+            allowed &= self._unopposed
         if (offers := self._offers.get((own, allowed))) is None:
             offers = self._offers[own, allowed] = [
                 (t, self._partners(own, t)) for t in sorted(allowed)

@@ -175,7 +175,9 @@ class Formula:
             rank = next((i for i, kind in enumerate(wishes) if not blamed.isdisjoint(kind)), None)
             if rank is None:
                 return False
-            given_up[rank] += (wish for wish in wishes[rank] if wish in blamed)
+            # A wish that is to blame on its own will never fit.
+            if answer is None or sum(len(blamed.intersection(kind)) for kind in wishes) > 1:
+                given_up[rank] += (wish for wish in wishes[rank] if wish in blamed)
             wishes[rank] = [wish for wish in wishes[rank] if wish not in blamed]
         if any(given_up):
             kept = [*assumptions, *chain(*reversed(wishes))]

@@ -168,10 +168,9 @@ class Game(NamedArcs):
         transition and gets no company on its place. So the future is the same without it.
         """
         if marked not in self._live:
-            presets, postsets = self.net.presets, self.net.postsets
-            live = {*self.bad_places, *self.watched_places}
-            for transition in self.net.closure(marked):
-                live.update(presets[transition], postsets[transition])
+            live, possible = {*self.bad_places, *self.watched_places}, self.net.closure(marked)
+            for arcs in self.net.presets, self.net.postsets:
+                live.update(*map(arcs.__getitem__, possible))
             self._live[marked] = marked & live
         return self._live[marked]
 

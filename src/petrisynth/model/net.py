@@ -21,10 +21,14 @@ def multiset(places: Iterable[int]) -> Multiset:
 
 
 def weights(places: Multiset) -> Weights:
-    counts = dict.fromkeys(places, 0)
-    for place in places:
-        counts[place] += 1
-    return tuple(counts.items())
+    counts = dict.fromkeys(places, 1)
+    return tuple((counts if len(counts) == len(places) else Counter(places)).items())
+
+
+def _surplus(tokens: Multiset, others: Multiset) -> set[int]:
+    """The places on which there are more of the first."""
+    places = set(tokens)
+    return places - {p for p in places.intersection(others) if tokens.count(p) <= others.count(p)}
 
 
 def covers(marking: Counter[int], part: Weights) -> bool:
@@ -115,7 +119,7 @@ class Net:
         The transitions that a run fires infinitely often form such a set.
         """
         members = set(transitions)
-        gains = {t: Counter(self.postsets[t]) - Counter(self.presets[t]) for t in members}
+        gains = {t: _surplus(self.postsets[t], self.presets[t]) for t in members}
         feeders = Counter(place for gained in gains.values() for place in gained)
         starved = [place for place in range(len(self.places)) if not feeders[place]]
         for place in starved:

@@ -165,7 +165,7 @@ class Formula:
 
     def solve_wishing(
         self, assumptions: Sequence[int], wishes: list[list[int]], conflicts: int | None = None
-    ) -> bool:
+    ) -> Model | None:
         """Satisfy the assumptions, and wishes until no further one fits. Later lists come first."""
         wishes = [[wish for wish in kind if wish not in (TRUE, FALSE)] for kind in wishes]
         given_up: list[list[int]] = [[] for _ in wishes]
@@ -174,27 +174,17 @@ class Formula:
             blamed = set(chain(*wishes)) if answer is None else self.core()
             rank = next((i for i, kind in enumerate(wishes) if not blamed.isdisjoint(kind)), None)
             if rank is None:
-                return False
+                return None
             # A wish that is to blame on its own will never fit.
             if answer is None or sum(len(blamed.intersection(kind)) for kind in wishes) > 1:
                 given_up[rank] += (wish for wish in wishes[rank] if wish in blamed)
             wishes[rank] = [wish for wish in wishes[rank] if wish not in blamed]
-        if any(given_up):
-            kept = [*assumptions, *chain(*reversed(wishes))]
-            self._take_back(kept, chain(*reversed(given_up)), conflicts)
-        return True
-
-    def _take_back(self, kept: list[int], wishes: Iterable[int], conflicts: int | None) -> None:
-        """Extend the satisfied `kept` by each wish that still fits. Ends with a model of them."""
-        model, current = self.model(), True
-        for wish in wishes:
-            if wish not in model:
-                current = bool(self.solve([*kept, wish], conflicts or SHRINK_CONFLICTS))
-                model = self.model() if current else model
-            if wish in model:
-                kept.append(wish)
-        if not current:
-            self.solve(kept)
+        model, kept = self.model(), [*assumptions, *chain(*reversed(wishes))]
+        for wish in chain(*reversed(given_up)):
+            if wish not in model and self.solve([*kept, wish], conflicts or SHRINK_CONFLICTS):
+                model = self.model()
+            kept += [wish] * (wish in model)
+        return model
 
     def model(self) -> Model:
         return Model(self.backend.model(), self.variables)

@@ -147,7 +147,7 @@ class Arena:
             segment.purposeful,
             [-segment.overflows],
         ]
-        if self.formula.solve_wishing([*rules, *literals], wishes):
-            return segment.run(self.formula.model())
+        if model := self.formula.solve_wishing([*rules, *literals], wishes):
+            return segment.run(model)
         core = self.formula.core()
         return [literal for literal in literals if literal in core]

@@ -117,9 +117,11 @@ class BestEffort:
             segment = self._segment(state)
             conditions.safety(segment, TRUE)
             segment.formula.add(segment.continues)
-            if not segment.formula.solve_wishing([], [segment.unhurried, [-segment.late]]):
+            if not (
+                model := segment.formula.solve_wishing([], [segment.unhurried, [-segment.late]])
+            ):
                 return None
-            path[state] = fired(None, [run := segment.run(segment.formula.model())])
+            path[state] = fired(None, [run := segment.run(model)])
             state = run.rest
         entry, rounds = list(path).index(state), list(path.values())
         return rounds[:entry], rounds[entry:]
@@ -170,8 +172,9 @@ class BestEffort:
         ending_turn = [-segment.continues, -segment.overflows]
         trying = [[-segment.late], segment.purposeful, ending_turn, [diligent]]
         priorities = [*trying, sparing, [safe], [deterministic], moving]
-        formula.solve_wishing([], priorities, _CONFLICTS)
-        return segment.run(formula.model())
+        model = formula.solve_wishing([], priorities, _CONFLICTS)
+        assert model is not None
+        return segment.run(model)
 
 
 def _ending(history: History, moves: list[Firing]) -> Play | None:

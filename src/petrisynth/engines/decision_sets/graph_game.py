@@ -119,10 +119,9 @@ class _Builder:
         runs: list[tuple[Run, str | None]] = []
         for violation in (None, *rules):
             rules.pop(violation or "", None)
-            while len(runs) <= self.most_states and formula.solve_wishing(
-                [*rules.values()], [promises]
+            while len(runs) <= self.most_states and (
+                model := formula.solve_wishing([*rules.values()], [promises])
             ):
-                model = formula.model()
                 runs.append((segment.run(model), violation))
                 # The same end with more promises is only worse.
                 same = [x if x in model else -x for f, x in ends if x in model or f[0] != THREAT]

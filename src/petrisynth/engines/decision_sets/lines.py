@@ -52,8 +52,8 @@ def tree_lines(tree: Tree) -> list[Line]:
         others = [branch.played for branch in moves if branch.played not in needed]
         before = [branch.segment for branch in _lineage(leaf.parent)]
         rules = [tree.epoch, tree.roomy, *taken, *(needed - {leaf.played})]
-        if formula.solve_wishing(rules, [*_good_sense(before), others], SHRINK_CONFLICTS):
-            model, line = formula.model(), Line(tree.board.initial)
+        if model := formula.solve_wishing(rules, [*_good_sense(before), others], SHRINK_CONFLICTS):
+            line = Line(tree.board.initial)
             for branch in _lineage(leaf)[1:]:
                 assert branch.parent is not None and branch.edge is not None
                 run = branch.parent.segment.run(model)
@@ -127,10 +127,10 @@ def _replies(arena: Arena, cubes: Cubes, state: DecisionSet) -> list[tuple[Run, 
         edge, others = edges[literal], [x for x in needed if x != literal]
         rules = [*start, *others, -segment.overflows, *segment.guard(edge)]
         replies.append([])
-        while len(replies[-1]) < _REPLIES and formula.solve_wishing(
-            rules, wishes, SHRINK_CONFLICTS
+        while len(replies[-1]) < _REPLIES and (
+            model := formula.solve_wishing(rules, wishes, SHRINK_CONFLICTS)
         ):
-            replies[-1].append((run := segment.run(formula.model()), edge))
+            replies[-1].append((run := segment.run(model), edge))
             # In a game with threats the first reason for a loss is often not the telling one.
             cube = cubes.covering(arena.threats.successor(arena.board, run, edge))
             if cube is None or not arena.threats.lemmas:

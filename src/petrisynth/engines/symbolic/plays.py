@@ -28,8 +28,8 @@ def lost(planner: Planner) -> Result:
             *(other.wins for other in needed if other is not play),
         ]
         wishes = [[play.safe], [play.deterministic], [play.live]]
-        while formula.solve_wishing(rules, wishes, SHRINK_CONFLICTS):
-            if not planner.agreement.link_dissenters(model := formula.model()):
+        while model := formula.solve_wishing(rules, wishes, SHRINK_CONFLICTS):
+            if not planner.agreement.link_dissenters(model):
                 draft = _draft(play, model)
                 rehearsal = Rehearsal(planner.stage, draft, play.scenario, len(play.steps))
                 accounts.append(rehearsal.account())

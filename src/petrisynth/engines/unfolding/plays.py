@@ -21,8 +21,8 @@ def with_lessons(result: Result, unfolding: Unfolding, lessons: list[Lesson]) ->
         # A strategy that heeds all the other lessons is the best effort against this one.
         others = [guard for guard in needed if guard != lesson.guard]
         moving = [lesson.continuation.moving] if lesson.continuation else []
-        if formula.solve_wishing(others, [spare, moving], SHRINK_CONFLICTS):
-            plays += filter(None, [_play(unfolding, lesson, formula.model())])
+        if model := formula.solve_wishing(others, [spare, moving], SHRINK_CONFLICTS):
+            plays += filter(None, [_play(unfolding, lesson, model)])
     return explained(result, unfolding.game, plays)
 
 

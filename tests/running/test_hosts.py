@@ -133,7 +133,7 @@ def test_pools_of_threads_and_of_processes_may_call(tmp_path):
 )
 def test_no_process_is_left_behind(host, sign, batch, tmp_path):
     (tmp_path / "hard.apt").write_text(pigeonhole(22))
-    command = [*COMMAND, "solve", tmp_path if batch else tmp_path / "hard.apt", "--engine=bounded"]
+    command = [*COMMAND, "solve", tmp_path if batch else tmp_path / "hard.apt", "--engine=exact"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as process:

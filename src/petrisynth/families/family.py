@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from warnings import catch_warnings
 
 from petrisynth.builder import Builder
 from petrisynth.errors import InputError
@@ -57,7 +58,9 @@ class Family:
     def game(self, parameters: Sequence[int]) -> Game:
         builder = Builder(self.member_name(parameters))
         self.build(builder, *self._values(parameters))
-        return builder.build()
+        # The smallest members have moves that can never happen, and are meant to.
+        with catch_warnings(action="ignore"):
+            return builder.build()
 
     def _values(self, parameters: Sequence[int]) -> Sequence[int]:
         if len(parameters) + len(self.defaults) == len(self.minimums):

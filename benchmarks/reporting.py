@@ -86,7 +86,9 @@ def _ratios(trials: Sequence[Trial]) -> Iterable[str]:
                 f"- the other version's {what} over ours, on {len(ratios)} games: geometric mean"
                 f" {geometric_mean(ratios.values()):.2f}, minimum {ratios[least]:.2f} ({least})"
             )
-    if larger := [a.subject.name for a, b in pairs if (a.places or 0) > (b.places or 0)]:
+    # Two medians may stem from different scramblings.
+    alike = [(a, b) for a, b in pairs if a.subject.path == b.subject.path]
+    if larger := [a.subject.name for a, b in alike if (a.places or 0) > (b.places or 0)]:
         yield f"- strategies larger than the other version's: {', '.join(larger)}"
 
 

@@ -9,9 +9,12 @@ from bridge import parse, plain_game, plain_strategy
 from differential import audit
 from petrisynth.checker import mirrors
 from petrisynth.engines.counting import refuted_by_counting
+from petrisynth.engines.decision_sets import bounded
+from petrisynth.engines.decision_sets.export import bounded_encoding
 from petrisynth.engines.registry import run_engine
 from petrisynth.engines.task import Task
 from petrisynth.model.strategy import memoryless
+from petrisynth.strategies import shrinking
 from reference import judge, oracle
 from reference.random_games import random_game
 from support import game_of, long, member, plain_sketch
@@ -61,6 +64,24 @@ def test_one_line_of_play_serves_a_whole_ring():
     result = run_engine("bounded", Task(game))
     assert (result.bound, len(result.strategy.places)) == (4, 6 * 14 + 3)
     assert not judge.violations(plain_game(game), plain_strategy(result.strategy))
+
+
+@long
+def test_the_guess_from_one_line_agrees_with_the_oracle(monkeypatch):
+    monkeypatch.setattr(bounded, "_MANY_OPENINGS", 1)
+    monkeypatch.setattr(shrinking, "_MANY_TRANSITIONS", 1)
+    decided = 0
+    for seed in range(600, 800):
+        game = parse((plain := random_game(seed, 1)).apt())
+        if game.terminates:
+            audit(game, result := run_engine("bounded", Task(game)))
+            assert (result.verdict == "realizable") == oracle.decide(plain), seed
+            decided += 1
+    assert decided > 50
+
+
+def test_an_encoding_is_written_although_counting_ends_its_search():
+    assert "p cnf" in bounded_encoding(member("CM-12-12", 0), 2, ".cnf")
 
 
 def ring_game(dice):

@@ -5,7 +5,7 @@ from functools import partial
 
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.certification import certify_plan
-from petrisynth.engines.decision_sets.decision_set import RETIRE, DecisionSet, Edge
+from petrisynth.engines.decision_sets.decision_set import CONTINUE, RETIRE, DecisionSet, Edge
 from petrisynth.engines.decision_sets.extraction import extract
 from petrisynth.engines.decision_sets.moves import (
     fired,
@@ -28,7 +28,9 @@ _CONFLICTS_BEFORE_EAGERNESS, _CONFLICTS_BEFORE_COUNTING = 150, 2_000
 _MANY_OPENINGS = 8
 
 
-class _OutnumberedError(Exception):
+class OutnumberedError(Exception):
+    """Counting has refuted the game in the midst of a search."""
+
     def __init__(self, result: Result) -> None:
         self.result = result
 
@@ -38,7 +40,7 @@ def solve(task: Task) -> Result:
         engine = BoundedSearch(task, board, threats, task.formula())
         try:
             result = engine.first_guess() or engine.search()
-        except _OutnumberedError as counted:
+        except OutnumberedError as counted:
             return counted.result
         if result.verdict != Verdict.UNREALIZABLE:
             return result
@@ -93,6 +95,10 @@ class BoundedSearch:
             reading = self.read(self.formula.model())
             edges = [edge for branch, edge, _ in reading.loose if branch is tip]
             if tip is self.tree.root and len(edges) < _MANY_OPENINGS:
+                break
+            # A new model may have changed an earlier turn, which then lacks its end.
+            unfinished = (e in (CONTINUE, RETIRE) and b is not tip for b, e, _ in reading.loose)
+            if tip not in reading.nodes or reading.stalling or any(unfinished):
                 break
             if not edges:
                 with self.task.progress.phase("extract"):
@@ -150,7 +156,7 @@ class BoundedSearch:
 
             self._counted = True
             if result := refuted_by_counting(self.board.game):
-                raise _OutnumberedError(result)
+                raise OutnumberedError(result)
         return formula.solve(assumptions, conflicts)
 
     def read(self, model: Model) -> Reading:

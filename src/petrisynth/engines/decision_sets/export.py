@@ -1,10 +1,10 @@
 """The bounded engine's formula at a given bound, as text for other solvers."""
 
+from contextlib import suppress
+
 from petrisynth.engines.decision_sets.board import Board
-from petrisynth.engines.decision_sets.bounded import BoundedSearch
-from petrisynth.engines.decision_sets.moves import (
-    on_growing_boards,
-)
+from petrisynth.engines.decision_sets.bounded import BoundedSearch, OutnumberedError
+from petrisynth.engines.decision_sets.moves import on_growing_boards
 from petrisynth.engines.decision_sets.names import branch_descriptions, variable_names
 from petrisynth.engines.decision_sets.threats import Threats
 from petrisynth.engines.task import Task
@@ -23,7 +23,8 @@ def bounded_encoding(game: Game, bound: int, suffix: str) -> str:
     def search(board: Board, threats: Threats) -> str:
         recorder = Recorder(open_backend(task.solver))
         engine = BoundedSearch(task, board, threats, Formula(recorder))
-        engine.search()
+        with suppress(OutnumberedError):
+            engine.search()
         tree = engine.tree
         units = [[literal] for literal in tree.rules() + tree.bound()]
         header = [f"petrisynth: bounded encoding of '{game.name}' with bound {bound}"]

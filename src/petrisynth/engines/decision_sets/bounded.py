@@ -24,7 +24,7 @@ from petrisynth.strategies.shrinking import without_memory
 
 # Proving that a bound is too small can be far harder than raising it.
 _CONFLICTS_PER_BOUND = 1_000
-_CONFLICTS_BEFORE_EAGERNESS, _CONFLICTS_BEFORE_COUNTING = 150, 2_000
+_CONFLICTS_BEFORE_EAGERNESS, _CONFLICTS_BEFORE_COUNTING = 4_000, 2_000
 _MANY_OPENINGS = 8
 
 

@@ -7,17 +7,12 @@ import petrisynth
 from bridge import parse, plain_strategy, product_strategy
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.like_tokens import by_count
-from petrisynth.model.strategy import Strategy
+from petrisynth.model.strategy import permissive
 from petrisynth.strategies.lanes import with_lanes
 from reference import judge
 from reference.crowds import crowded_game, uniform_strategy
 from reference.plain import TooLarge
 from support import game_of, long
-
-
-def itself(game):
-    labels = tuple(range(len(game.places))), tuple(range(len(game.transitions)))
-    return Strategy(game, game.net, *labels)
 
 
 def assert_judged_right(plain, strategy):
@@ -67,7 +62,7 @@ def test_the_prefix_of_a_stock_is_polynomial(takers):
     names = [f"e{i}" for i in range(takers)]
     flows = ";".join(f"take{e}: {e} s -> {e} d" for e in names)
     game = game_of(flows, " ".join(names) + " s" * 20, " ".join([*names, "s"]))
-    for strategy in itself(game), with_lanes(itself(game)):
+    for strategy in permissive(game), with_lanes(permissive(game)):
         checker = Judge(strategy, counting=True)
         assert checker.first_failure() is None
         assert len(checker.prefix.events) == takers * 20 * 21 // 2
@@ -75,9 +70,9 @@ def test_the_prefix_of_a_stock_is_polynomial(takers):
 
 def test_check_takes_a_hundred_like_tokens():
     game = game_of("take: e s -> e d", "e" + " s" * 100, "e")
-    assert petrisynth.check(game, itself(game)).winning
+    assert petrisynth.check(game, permissive(game)).winning
     full = replace(game, bad_markings=((game.places.index("d"),) * 100,))
-    (play,) = petrisynth.check(full, itself(full)).plays
+    (play,) = petrisynth.check(full, permissive(full)).plays
     assert (play.transitions, play.detail) == (
         ("take",) * 100,
         "the bad marking {100*d} is covered",

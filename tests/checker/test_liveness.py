@@ -8,18 +8,13 @@ from bridge import parse, plain_game, plain_strategy, product_strategy
 from petrisynth.checker import liveness
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.liveness import left_waiting
-from petrisynth.model.strategy import Strategy
+from petrisynth.model.strategy import permissive
 from reference import judge
 from reference.progress_games import progress_game
 from reference.random_games import random_strategy
 from support import game_of, long
 
 SPIN = "up: lo -> hi; down: hi -> lo"
-
-
-def permissive(game):
-    labels = tuple(range(len(game.places))), tuple(range(len(game.transitions)))
-    return Strategy(game, game.net, *labels)
 
 
 GAMES = {

@@ -12,7 +12,7 @@ from petrisynth.families.registry import find_family
 from petrisynth.formats.controllers import compose, replace_controllers
 from petrisynth.formats.reading import parse_document
 from petrisynth.model.scrambling import scrambled
-from petrisynth.model.strategy import Strategy
+from petrisynth.model.strategy import permissive
 from reference import judge
 from reference.plain import PlainStrategy, covers, explore
 from reference.random_games import random_game
@@ -139,8 +139,7 @@ def test_a_naming_stands_if_only_the_plays_show_that_it_fits(tmp_path):
     """Any two of a, b and c are marked together, but never all three."""
     flows = "x: e -> a b; y: e -> b c; z: e -> a c; all: a b c -> p; on: s -> q"
     game = named(game_of(flows, "e s", "e a b c p"), Ann="p q")
-    places, transitions = (tuple(range(len(x))) for x in (game.places, game.transitions))
-    distribution = distribute(Strategy(game, game.net, places, transitions))
+    distribution = distribute(permissive(game))
     assert "Ann" in distribution.players and not distribution.warnings
     replace_controllers(tmp_path, controller_files(distribution), [])
     assert petrisynth.check(game, tmp_path)

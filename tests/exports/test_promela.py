@@ -13,7 +13,7 @@ import pytest
 import petrisynth
 from bridge import parse, plain_game, plain_strategy, product_strategy
 from petrisynth.exports.as_promela import format_promela
-from petrisynth.model.strategy import Strategy
+from petrisynth.model.strategy import permissive
 from reference import judge
 from reference.mutants import MARKINGS, mutants
 from reference.plain import PlainStrategy
@@ -50,12 +50,6 @@ def verdict(strategy, folder, flags=QUICKLY):
     return spin(folder / "model.pml", *flags)
 
 
-def itself(game):
-    """The strategy that allows everything."""
-    places, transitions = (tuple(range(len(x))) for x in (game.places, game.transitions))
-    return Strategy(game, game.net, places, transitions)
-
-
 def faults(game, strategy):
     """Only the nearest markings are looked at, since a mutant may be unbounded."""
     return set().union(*islice(judge.faults(game, strategy), MARKINGS))
@@ -64,7 +58,7 @@ def faults(game, strategy):
 def losers(strategy):
     """For each way to lose, a mutant with as few other faults as can be found."""
     game, found = plain_game(strategy.game), {}
-    reckless = plain_strategy(itself(strategy.game))
+    reckless = plain_strategy(permissive(strategy.game))
     possible = faults(game, reckless) | {"deadlock"}
     ways = [rules for rules in WAYS if rules & possible]
     for mutant in chain(islice(mutants(game, plain_strategy(strategy)), 40), [reckless]):
@@ -112,7 +106,7 @@ def test_spin_agrees_with_the_reference_on_games_cut_at_random(environments, tmp
 )
 @long
 def test_like_tokens_are_counted(flows, initial, env, found, tmp_path):
-    assert verdict(itself(game_of(flows, initial, env, bad="bad")), tmp_path) == found
+    assert verdict(permissive(game_of(flows, initial, env, bad="bad")), tmp_path) == found
 
 
 @long
@@ -129,10 +123,10 @@ def test_the_defaults_of_spin_do_not_cut_the_search_short(tmp_path):
     """More places than its state vector holds, and plays longer than its stack."""
     spare = " ".join(f"p{i}" for i in range(520))
     game = game_of("t: fuel e -> e spent", "e" + " fuel" * 11_000, f"e fuel spent {spare}")
-    (tmp_path / "model.pml").write_text(format_promela(itself(game)))
+    (tmp_path / "model.pml").write_text(format_promela(permissive(game)))
     assert spin(tmp_path / "model.pml", "-O0") is None
     doomed = replace(game, bad_markings=((game.net.place_index["spent"],) * 10_900,))
-    (tmp_path / "model.pml").write_text(format_promela(itself(doomed)))
+    (tmp_path / "model.pml").write_text(format_promela(permissive(doomed)))
     assert spin(tmp_path / "model.pml", "-O0") == "bad-marking"
 
 
@@ -141,7 +135,7 @@ def test_names_stay_text(tmp_path):
     assert verdict(petrisynth.solve(game).strategy, tmp_path, flags=()) is None
     odd = oddly_named("t: e s -> e2 s2; u: s2 -> s3; v: s3 -> bad")
     hostile = replace(odd, name="*/ %s \\\n#error ??/", owners={0: "init", 1: "*/"})
-    assert verdict(itself(hostile), tmp_path) == "bad-place"
+    assert verdict(permissive(hostile), tmp_path) == "bad-place"
 
 
 @long

@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from petrisynth.checker.judge import Judge
 from petrisynth.model.concurrency import Concurrency, bits
 from petrisynth.model.game import Game
-from petrisynth.model.strategy import Strategy
+from petrisynth.model.strategy import Strategy, permissive
 
 
 def overlaps(
     strategy: Strategy, players: Mapping[int, str]
 ) -> dict[str, tuple[list[int], list[int]]]:
     """For each player who gets two tokens: a firing sequence that does it, and their places."""
+    if not players:
+        return {}
     net, found = strategy.net, {}
     beside, members = Concurrency(net).beside, dict.fromkeys(players.values(), 0)
     for place, player in players.items():
@@ -22,8 +24,7 @@ def overlaps(
         pairs = tuple((p, q) for p in bits(places) for q in bits(beside[p] & places) if p <= q)
         if pairs:
             game = Game(net, frozenset(range(len(net.places))), frozenset(), pairs)
-            nodes = (tuple(range(len(names))) for names in (net.places, net.transitions))
-            judge = Judge(Strategy(game, net, next(nodes), next(nodes)), counting=True)
+            judge = Judge(permissive(game), counting=True)
             if failure := judge.first_failure():
                 fired = [net.transition_index[t] for t in judge.play(failure).transitions]
                 found[player] = (

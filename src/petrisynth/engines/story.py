@@ -11,7 +11,7 @@ from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import listing
 from petrisynth.model.result import Confusion, Play, Result, Violation
-from petrisynth.model.strategy import Strategy
+from petrisynth.model.strategy import permissive
 
 MOST_PLAYS = 6
 """So many are worth asking a proof for."""
@@ -48,8 +48,7 @@ def explained(result: Result, game: Game, found: list[Play]) -> Result:
 
 def _permissive_play(game: Game) -> Play:
     """Every strategy loses, so the one that refuses nothing does."""
-    labels = tuple(range(len(game.places))), tuple(range(len(game.transitions)))
-    judge = Judge(Strategy(game, game.net, *labels), patient=True, counting=True)
+    judge = Judge(permissive(game), patient=True, counting=True)
     failure = judge.first_failure()
     if failure is None:
         raise InternalError("the game was found unrealizable, yet allowing everything wins it")

@@ -101,6 +101,12 @@ class StrategyBuilder:
         return Strategy(game, net, tuple(self._place_labels), transition_labels)
 
 
+def permissive(game: Game) -> Strategy:
+    """The game's own net, in which every player allows everything."""
+    places, transitions = range(len(game.places)), range(len(game.transitions))
+    return Strategy(game, game.net, tuple(places), tuple(transitions))
+
+
 def memoryless(game: Game, transitions: Iterable[int]) -> Strategy:
     """The part of the game's net that has these transitions."""
     net, builder = game.net, StrategyBuilder(game)

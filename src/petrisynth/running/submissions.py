@@ -2,7 +2,6 @@
 
 import os
 from functools import partial
-from typing import NamedTuple
 
 from petrisynth.checker.exclusion import overlaps
 from petrisynth.checker.judge import Judge
@@ -19,20 +18,14 @@ from petrisynth.running.limits import Limits, Phase, within
 from petrisynth.running.sources import Source, game_from
 from petrisynth.running.worker import Crash, Send
 
-
-class Piped(NamedTuple):
-    """Standard input, read ahead, since a worker has none."""
-
-    data: bytes
-
-
-Given = Strategy | Piped | str | os.PathLike[str]
+Given = Strategy | Source | str | os.PathLike[str]
 
 
 def checked(source: Source | Game, given: Given, limits: Limits) -> tuple[Game | None, CheckResult]:
     """There is no game if a limit is reached."""
     if given == STANDARD_INPUT:
-        given = Piped(read_bytes(STANDARD_INPUT))
+        # A worker has no standard input.
+        given = Source(STANDARD_INPUT, read_bytes(STANDARD_INPUT))
     ending = within(limits, partial(_check, source, given), lambda _: None)
     return (None, CheckResult(None, reason=ending.cause)) if isinstance(ending, Crash) else ending
 
@@ -49,8 +42,8 @@ def judged(game: Game, given: Given) -> tuple[Strategy, CheckResult]:
     if isinstance(given, Strategy):
         document = from_strategy(given)
         document.source = "the strategy"
-    elif isinstance(given, Piped):
-        document = parse_document(given.data, STANDARD_INPUT)
+    elif isinstance(given, Source):
+        document = parse_document(given.data, given.file)
     else:
         document = read_controllers(given) if os.path.isdir(given) else read_document(given)
     document, players = without_idle_states(document)
@@ -58,7 +51,7 @@ def judged(game: Game, given: Given) -> tuple[Strategy, CheckResult]:
     judge, index = Judge(strategy, counting=True), strategy.net.place_index
     try:
         failure = judge.first_failure()
-        busy = players and overlaps(strategy, {index[place]: x for place, x in players.items()})
+        busy = overlaps(strategy, {index[place]: x for place, x in players.items()})
     except UnboundedStrategyError as error:
         raise InputError(f"{document.source}: {error}; only bounded nets can be checked") from None
     if busy:

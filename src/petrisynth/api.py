@@ -6,7 +6,6 @@ import time
 import warnings
 from collections.abc import Iterable
 from functools import partial
-from pathlib import Path
 
 from petrisynth.builder import Builder
 from petrisynth.errors import InputError
@@ -137,9 +136,9 @@ def _file(path: FilePath) -> FilePath:
     return path
 
 
-def _output(path: FilePath) -> Path:
+def _output(path: FilePath) -> str:
     _expect(path, "a path", str, bytes, os.PathLike)
-    return Path(os.fsdecode(path))
+    return os.fsdecode(path)
 
 
 def _expect(value: object, wanted: str, *kinds: type) -> None:

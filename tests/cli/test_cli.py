@@ -172,7 +172,7 @@ def test_the_order_of_exit_statuses():
 
 def test_every_command_that_takes_bad_takes_pending(tmp_path):
     for command in COMMANDS.values():
-        names = {names[0] for names, _ in command.arguments}
+        names = {argument.name for argument in command.arguments}
         assert ("--bad" in names) == ("--pending" in names)
     run("convert", INSTANCES / "alarm.apt", tmp_path / "g.pnml", "--pending", "go=Env")
     (record,) = records(run("info", tmp_path / "g.pnml", "--pending", "A", "--json"))

@@ -81,7 +81,6 @@ def test_the_reference_names_every_command_flag_and_public_name():
     reference = (ROOT / "docs" / "reference.md").read_text()
     for name, command in COMMANDS.items():
         assert f"`{name} " in reference
-        for names, _ in command.arguments:
-            flags = [flag for flag in names if flag.startswith("-")]
-            assert not flags or any(flag in reference for flag in flags), flags
+        for flag in command.arguments:
+            assert not flag.is_flag or (flag.short or flag.name) in reference, flag.name
     assert all(f"`{name}" in reference for name in petrisynth.__all__)

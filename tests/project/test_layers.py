@@ -66,4 +66,5 @@ def test_a_plain_solve_imports_nothing_heavy():
     assert "pysolvers" in loaded
     assert loaded.isdisjoint(
         {"z3", "pysat", "petrisynth.api", "pygraphviz", "distributed", "psutil"}
+        | {"argparse", "dataclasses", "pathlib"}
     )

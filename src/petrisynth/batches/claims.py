@@ -2,13 +2,12 @@
 
 import os
 from collections.abc import Iterable
-from pathlib import Path
 
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import CONTROLLER_SUFFIX, TABLES_FILE
 from petrisynth.formats.files import STANDARD_INPUT
 
-_Identity = Path | tuple[int, int]
+_Identity = str | tuple[int, int]
 
 
 class Claims:
@@ -18,14 +17,14 @@ class Claims:
         files = list(inputs)
         self._inputs = {_identity(file) for file in files}
         self._owners: dict[_Identity, str] = {}
-        self._needed_folders: dict[Path, str] = {}
-        self._among_controllers: dict[Path, str] = {}
+        self._needed_folders: dict[str, str] = {}
+        self._among_controllers: dict[str, str] = {}
         """Folders with a file that writing a set of controllers there would replace or remove."""
         for file in files:
-            for path in (_real(os.path.dirname(file)) / os.path.basename(file), _real(file)):
+            for path in (_linked(file), _real(file)):
                 self._note_name(path, f"the input file {file}")
 
-    def claim_file(self, path: Path, owner: str) -> None:
+    def claim_file(self, path: str, owner: str) -> None:
         if os.path.isdir(path):
             raise InputError(f"{path}: cannot write the file: it is a directory")
         if os.path.exists(path) and not os.path.isfile(path):
@@ -35,23 +34,26 @@ class Claims:
             raise InputError(f"{path}: refusing to write over an input file")
         _refuse_rival(self._needed_folders.get(real), owner, path)
         _refuse_rival(self._owners.setdefault(identity, owner), owner, path)
-        self._need_folder(real.parent, owner, path)
+        self._need_folder(os.path.dirname(real), owner, path)
         self._note_name(real, owner)
 
-    def claim_controllers(self, folder: Path, owner: str) -> None:
+    def claim_controllers(self, folder: str, owner: str) -> None:
         """Comes after every `claim_file`, since the controllers' names are not known yet."""
         real = _real(folder)
         if real in self._among_controllers:
             raise InputError(f"{folder}: {owner} would replace {self._among_controllers[real]}")
         self._need_folder(real, owner, folder)
-        _refuse_rival(self._owners.setdefault(real / TABLES_FILE, owner), owner, folder)
+        _refuse_rival(
+            self._owners.setdefault(os.path.join(real, TABLES_FILE), owner), owner, folder
+        )
 
-    def _note_name(self, path: Path, owner: str) -> None:
-        if is_controller_file(path.name):
-            self._among_controllers[path.parent] = owner
+    def _note_name(self, path: str, owner: str) -> None:
+        if is_controller_file(os.path.basename(path)):
+            self._among_controllers[os.path.dirname(path)] = owner
 
-    def _need_folder(self, folder: Path, owner: str, output: Path) -> None:
-        for path in (folder, *folder.parents):
+    def _need_folder(self, folder: str, owner: str, output: str) -> None:
+        path = folder
+        while path not in self._needed_folders:
             _refuse_rival(self._owners.get(path), owner, path)
             if os.path.exists(path):
                 if not os.path.isdir(path):
@@ -60,19 +62,25 @@ class Claims:
                     raise InputError(f"{output}: cannot write there: {path} is read-only")
                 return
             self._needed_folders[path] = owner
+            path = os.path.dirname(path)
 
 
 def is_controller_file(name: str) -> bool:
     return name == TABLES_FILE or name.endswith(CONTROLLER_SUFFIX)
 
 
-def _refuse_rival(rival: str | None, owner: str, path: Path) -> None:
+def _refuse_rival(rival: str | None, owner: str, path: str) -> None:
     if rival not in (None, owner):
         raise InputError(f"{rival} and {owner} would both be written to {path}")
 
 
-def _real(path: str | Path) -> Path:
-    return Path(os.path.realpath(path))
+def _real(path: str) -> str:
+    return os.path.normcase(os.path.realpath(path))
+
+
+def _linked(file: str) -> str:
+    """Where the name is, though it may be a link."""
+    return os.path.join(_real(os.path.dirname(file)), os.path.basename(file))
 
 
 def _identity(file: str) -> _Identity:

@@ -1,13 +1,13 @@
 """Where the files of each game go."""
 
-from pathlib import Path
+import os
 
 from petrisynth.batches.claims import Claims
 from petrisynth.batches.discovery import Entry
 from petrisynth.batches.request import Request
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import replace_controllers
-from petrisynth.formats.files import write_atomically
+from petrisynth.formats.files import suffix_of, write_atomically
 from petrisynth.running.jobs import REPORT_SUFFIX, STRATEGY_SUFFIX, Outcome
 
 
@@ -24,7 +24,7 @@ class Destinations:
                 raise InputError("--strategy is for one game; use --out DIR for several")
             if request.report and not request.out:
                 raise InputError("--report names one file; add --out DIR for a report a game")
-        if request.strategy and request.strategy.suffix.lower() == ".pnml":
+        if request.strategy and suffix_of(request.strategy) == ".pnml":
             raise InputError("--strategy writes APT; `petrisynth convert` turns that into PNML")
         claims = Claims(self._inputs)
         for path, owner in (request.results, "the results"), (request.csv, "the CSV table"):
@@ -38,17 +38,20 @@ class Destinations:
             if folder := self.controller_folder(file):
                 claims.claim_controllers(folder, f"the controllers of {file}")
 
-    def paths(self, file: str, ending: str) -> list[Path]:
-        request, relative = self._request, self._entries[file].relative
+    def paths(self, file: str, ending: str) -> list[str]:
+        request = self._request
         named = request.strategy if ending == STRATEGY_SUFFIX else request.report
         paths = [named] if named and len(self._entries) == 1 else []
         if request.out and (named or ending == STRATEGY_SUFFIX):
-            paths.append(request.out / relative.parent / (relative.stem + ending))
+            paths.append(os.path.join(request.out, self._stem(file) + ending))
         return paths
 
-    def controller_folder(self, file: str) -> Path | None:
-        folder, relative = self._request.controllers, self._entries[file].relative
-        return folder / relative.parent / relative.stem if folder and self._is_batch else folder
+    def controller_folder(self, file: str) -> str | None:
+        folder = self._request.controllers
+        return os.path.join(folder, self._stem(file)) if folder and self._is_batch else folder
+
+    def _stem(self, file: str) -> str:
+        return os.path.splitext(self._entries[file].relative)[0]
 
     def write(self, file: str, outcome: Outcome) -> None:
         for ending, content in outcome.files.items():

@@ -2,7 +2,6 @@
 
 import os
 import re
-from pathlib import Path, PurePath
 
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import CONTROLLER_SUFFIX
@@ -18,7 +17,7 @@ _OWN_OUTPUT = (STRATEGY_SUFFIX, CONTROLLER_SUFFIX)
 @value
 class Entry:
     file: str
-    relative: PurePath
+    relative: str
     """The path below the directory that was searched, or else the file's name."""
 
 
@@ -26,9 +25,9 @@ def find_games(paths: list[str]) -> list[Entry]:
     entries: dict[str, Entry] = {}
     for path in paths:
         if path == STANDARD_INPUT:
-            entries[path] = Entry(path, PurePath("stdin"))
+            entries[path] = Entry(path, "stdin")
             continue
-        found = _search(path) if os.path.isdir(path) else [Entry(path, PurePath(Path(path).name))]
+        found = _search(path) if os.path.isdir(path) else [Entry(path, os.path.basename(path))]
         for entry in found:
             entries.setdefault(os.path.abspath(entry.file), entry)
     return list(entries.values())
@@ -51,7 +50,7 @@ def _search(directory: str) -> list[Entry]:
     if not files:
         raise InputError(f"{directory}: the directory has no {' or '.join(GAME_SUFFIXES)} files")
     files.sort(key=_natural_order)
-    return [Entry(file, PurePath(os.path.relpath(file, directory))) for file in files]
+    return [Entry(file, os.path.relpath(file, directory)) for file in files]
 
 
 def _is_game(name: str) -> bool:

@@ -34,7 +34,7 @@ class Expectations:
         """A row names its game from the table's folder, as on the command line, or from DIR."""
         real = os.path.realpath(entry.file)
         names = os.path.relpath(real, self._folder), real, entry.file, entry.relative
-        found = (self._verdicts.get(_comparable(str(name))) for name in names)
+        found = (self._verdicts.get(_comparable(name)) for name in names)
         return next((verdict for verdict in found if verdict is not None), None)
 
     def lists(self, entry: Entry) -> bool:

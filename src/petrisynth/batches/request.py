@@ -1,7 +1,5 @@
 """What the `solve` command is asked to do."""
 
-from pathlib import Path
-
 from petrisynth.formats.files import read_bytes
 from petrisynth.formats.patterns import Patterns
 from petrisynth.model.values import value
@@ -16,12 +14,12 @@ class Request:
     patterns: Patterns
     as_json: bool
     jobs: int
-    strategy: Path | None
-    controllers: Path | None
-    report: Path | None
-    out: Path | None
-    results: Path | None
-    csv: Path | None
+    strategy: str | None
+    controllers: str | None
+    report: str | None
+    out: str | None
+    results: str | None
+    csv: str | None
     scheduler: str | None
     expect: str | None
 

@@ -46,8 +46,8 @@ def key_of(record: Record) -> str:
 class ResultsFile:
     """Belongs to one run at a time. Nothing is changed before every line is understood."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: str) -> None:
+        self.path = Path(path)
         self.warnings: list[str] = []
         self._lines: dict[bytes, None] = {}
         self._decided: dict[str, dict[str, tuple[Record, bytes]]] = {}

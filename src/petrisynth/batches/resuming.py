@@ -5,7 +5,6 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import asdict
 from hashlib import sha256
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from petrisynth.batches.results_file import ResultsFile, key_of
 from petrisynth.errors import InputError, InternalError
 from petrisynth.formats.reading import parse_document
 from petrisynth.formats.roles import has_role
+from petrisynth.model.values import parts
 from petrisynth.running.jobs import REPORT_SUFFIX, STRATEGY_SUFFIX, Job, Outcome, failed
 from petrisynth.running.settings import DEFAULT_TIMEOUT
 from petrisynth.views.records import ERROR, RESUMED, Record, is_decided
@@ -46,7 +46,7 @@ class Ledger:
         # Their order decides the duty of a place that several match.
         self._pending = list(dict.fromkeys(request.patterns.pending))
         self._duties: dict[str, bool] = {}
-        limits = asdict(settings.limits)
+        limits = parts(settings.limits)
         # JSON has no infinity.
         self._limits = {name: limit and min(limit, 1e18) for name, limit in limits.items()}
 
@@ -152,7 +152,10 @@ class Ledger:
             if won and (folder := self._destinations.controller_folder(file)):
                 names = filter(is_controller_file, os.listdir(folder))
                 found.append(
-                    (_CONTROLLERS, _joint_digest({n: _content(folder / n) for n in names}))
+                    (
+                        _CONTROLLERS,
+                        _joint_digest({n: _content(os.path.join(folder, n)) for n in names}),
+                    )
                 )
         except OSError:
             return False
@@ -177,9 +180,9 @@ def _places(record: Record) -> float:
     return float(record.get("strategy", {}).get("places", 0)) if is_decided(record) else math.inf
 
 
-def _content(path: Path) -> bytes:
+def _content(path: str) -> bytes:
     # Reading from a pipe or a device could block.
-    return path.read_bytes() if path.is_file() else b""
+    return Path(path).read_bytes() if os.path.isfile(path) else b""
 
 
 def _digests(outcome: Outcome) -> dict[str, str]:

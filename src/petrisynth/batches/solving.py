@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from petrisynth.batches.destinations import Destinations
 from petrisynth.batches.discovery import find_games
-from petrisynth.batches.expectations import Expectations
 from petrisynth.batches.local import Runner, run_alone, run_locally
 from petrisynth.batches.request import Request
 from petrisynth.errors import InputError
@@ -29,6 +28,7 @@ from petrisynth.views.terminal import (
 )
 
 if TYPE_CHECKING:
+    from petrisynth.batches.expectations import Expectations
     from petrisynth.batches.resuming import Ledger
     from petrisynth.views.batch_table import BatchView
 
@@ -43,7 +43,7 @@ class _Run:
         self.entries = {entry.file: entry for entry in find_games(request.paths)}
         self.is_batch = len(request.paths) > 1 or os.path.isdir(request.paths[0])
         self.destinations = Destinations(request, self.entries, self.is_batch)
-        self.expectations = Expectations(request.expect) if request.expect else None
+        self.expectations = _expectations(request.expect) if request.expect else None
         self.ledger: Ledger | None = None
         self.records: dict[str, Record] = {}
         self.statuses: list[Exit] = []
@@ -200,6 +200,12 @@ class _Run:
             if outcome.controllers:
                 say(*describe_controllers(outcome.controllers, str(self.request.controllers)))
         complain("warning", *(f"{record['file']}: {remark}" for remark in outcome.remarks))
+
+
+def _expectations(table: str) -> "Expectations":
+    from petrisynth.batches.expectations import Expectations
+
+    return Expectations(table)
 
 
 def _status(record: Record) -> Exit:

@@ -1,6 +1,6 @@
 """What each command does. Each imports its work only when it runs, to start quickly."""
 
-from argparse import Namespace
+from types import SimpleNamespace
 
 from petrisynth.errors import InputError
 from petrisynth.formats.files import output_suffix, write_atomically
@@ -13,7 +13,7 @@ from petrisynth.running.sources import Source, game_from
 from petrisynth.views.terminal import Exit, complain, say, say_json, write
 
 
-def solve(given: Namespace) -> Exit:
+def solve(given: SimpleNamespace) -> Exit:
     from petrisynth.batches.request import Request
     from petrisynth.batches.solving import solve_paths
     from petrisynth.running.settings import Settings
@@ -37,7 +37,7 @@ def solve(given: Namespace) -> Exit:
     return solve_paths(request)
 
 
-def check(given: Namespace) -> Exit:
+def check(given: SimpleNamespace) -> Exit:
     from petrisynth.running.submissions import checked
     from petrisynth.views.records import check_record
     from petrisynth.views.words import describe_plays
@@ -54,7 +54,7 @@ def check(given: Namespace) -> Exit:
     return {True: Exit.OK, False: Exit.LOSES, None: Exit.UNKNOWN}[result.winning]
 
 
-def export(given: Namespace) -> Exit:
+def export(given: SimpleNamespace) -> Exit:
     from petrisynth.running.exporting import WRITERS, exported
     from petrisynth.views.words import describe_plays
 
@@ -70,13 +70,13 @@ def export(given: Namespace) -> Exit:
     return Exit.OK
 
 
-def info(given: Namespace) -> None:
+def info(given: SimpleNamespace) -> None:
     from petrisynth.views.info import show_info
 
     show_info(given.game, _game(given), given.json)
 
 
-def graph(given: Namespace) -> None:
+def graph(given: SimpleNamespace) -> None:
     from petrisynth.engines.decision_sets.graph_game import graph_game
     from petrisynth.engines.task import GaveUpError, Task
     from petrisynth.views.pictures.graph_game import graph_game_dot
@@ -89,7 +89,7 @@ def graph(given: Namespace) -> None:
     write_atomically(given.output, graph_game_dot(found))
 
 
-def encode(given: Namespace) -> None:
+def encode(given: SimpleNamespace) -> None:
     from petrisynth.engines.decision_sets.export import WRITERS, bounded_encoding
     from petrisynth.engines.task import GaveUpError
 
@@ -100,13 +100,13 @@ def encode(given: Namespace) -> None:
         raise InputError(f"{given.game}: the bounded encoding does not apply: {error}") from None
 
 
-def draw(given: Namespace) -> None:
+def draw(given: SimpleNamespace) -> None:
     from petrisynth.views import drawing
 
     drawing.draw(given.game, _patterns(given), given.output)
 
 
-def convert(given: Namespace) -> None:
+def convert(given: SimpleNamespace) -> None:
     from petrisynth.formats.writing import write_document
 
     output_suffix(given.output, GAME_SUFFIXES, [given.game])
@@ -116,7 +116,7 @@ def convert(given: Namespace) -> None:
     write_document(document, given.output)
 
 
-def generate(given: Namespace) -> None:
+def generate(given: SimpleNamespace) -> None:
     from petrisynth.families.registry import find_family, overview
     from petrisynth.formats.apt_writer import format_apt
 
@@ -135,11 +135,11 @@ def generate(given: Namespace) -> None:
         write(text)
 
 
-def _patterns(given: Namespace) -> Patterns:
+def _patterns(given: SimpleNamespace) -> Patterns:
     return Patterns(tuple(given.env), tuple(given.bad), tuple(given.pending))
 
 
-def _game(given: Namespace) -> Game:
+def _game(given: SimpleNamespace) -> Game:
     game = game_from(Source.of(given.game, _patterns(given)))
     complain("warning", *game.warnings)
     return game

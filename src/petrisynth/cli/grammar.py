@@ -1,72 +1,86 @@
 """The commands and their flags, as data. `commands.py` has a function of each command's name."""
 
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Literal
 
 from petrisynth.logic.backend import SOLVERS
+from petrisynth.model.values import value
 from petrisynth.running.settings import ENGINES
 
-Argument = tuple[tuple[str, ...], dict[str, Any]]
-"""What `add_argument` is given."""
+
+@value
+class Argument:
+    name: str
+    """A flag if it starts with a dash, or else an operand."""
+    shown: str
+    """What the help calls its value. A flag without one is a switch."""
+    words: str
+    read: Callable[[str], object] = str
+    times: Literal["1", "?", "+", "*"] = "?"
+    default: object = None
+    short: str | None = None
+
+    @property
+    def is_flag(self) -> bool:
+        return self.name.startswith("-")
 
 
-class Command(NamedTuple):
+@value
+class Command:
     summary: str
     arguments: tuple[Argument, ...]
 
 
 def count(text: str) -> int:
-    """Its name appears in the message for a bad value."""
     if (number := int(text)) < 1:
         raise ValueError
     return number
 
 
-def _argument(names: str, metavar: str, words: str, **details: Any) -> Argument:
-    return tuple(names.split()), {"metavar": metavar, "help": words, **details}
+def output(text: str) -> str:
+    """A path to write to."""
+    return text.rstrip("/") or text or "."
 
 
-def _switch(name: str, words: str) -> Argument:
-    return (name,), {"action": "store_true", "help": words}
+def _output(words: str = "The file to write.", times: Literal["1", "?"] = "1") -> Argument:
+    return Argument("--output", "FILE", words, output, times, short="-o")
 
 
-def _output(words: str = "The file to write.", required: bool = True) -> Argument:
-    return _argument("-o --output", "FILE", words, type=Path, required=required)
-
-
-_GAME = _argument("game", "GAME", "A game file, or - for stdin.")
-_STRATEGY = _argument("strategy", "STRATEGY", "A labelled net, or a directory of controllers.")
-_JSON = _switch("--json", "Print one JSON object a line.")
+_GAME = Argument("game", "GAME", "A game file, or - for stdin.", times="1")
+_STRATEGY = Argument(
+    "strategy", "STRATEGY", "A labelled net, or a directory of controllers.", times="1"
+)
+_JSON = Argument("--json", "", "Print one JSON object a line.", default=False)
 _LIMITS = (
-    _argument("--timeout", "SECONDS", "Time limit for each game.", type=float),
-    _argument("--memory", "MB", "Memory limit for each game.", type=float),
+    Argument("--timeout", "SECONDS", "Time limit for each game.", read=float),
+    Argument("--memory", "MB", "Memory limit for each game.", read=float),
 )
 _ROLES = tuple(
-    _argument(flag, metavar, f"Make matching places {role}.", action="append", default=[])
+    Argument(flag, metavar, f"Make matching places {role}.", times="*")
     for flag, metavar, role in (
         ("--env", "PATTERN", "the environment's"),
         ("--bad", "PATTERN", "bad"),
-        ("--pending", "PATTERN", "pending: a duty for each pattern, or for each NAME=PATTERN"),
+        ("--pending", "PATTERN", "pending: one duty a pattern, or a NAME=PATTERN"),
     )
 )
 _SOLVING = (
-    _argument("paths", "PATH", "Files, directories, or - for stdin.", nargs="+"),
-    _argument("--engine", "|".join(ENGINES), "auto takes the first sound answer.", default="auto"),
-    _argument("--solver", "|".join(SOLVERS), "The solver that does the search.", default="cadical"),
-    _argument("--max-bound", "N", "Give up on strategies beyond this bound.", type=int),
+    Argument("paths", "PATH", "Files, directories, or - for stdin.", times="+"),
+    Argument("--engine", "|".join(ENGINES), "auto takes the first sound answer.", default="auto"),
+    Argument("--solver", "|".join(SOLVERS), "The solver that does the search.", default="cadical"),
+    Argument("--max-bound", "N", "Give up on strategies beyond this bound.", read=int),
     *_LIMITS,
-    _switch("--minimize", "Search for the strategy with the fewest places."),
-    _argument("--controllers", "DIR", "Write one controller a player.", type=Path),
-    _argument("--strategy", "FILE", "Write the strategy net of one game.", type=Path),
-    _argument("--report", "FILE.html", "Write an interactive offline page.", type=Path),
-    _argument("--out", "DIR", "Write each game's files below DIR.", type=Path),
-    _argument("--jobs", "N", "Games to solve at once.", type=count, default=1),
-    _argument("--scheduler", "ADDRESS", "Run the games on a Dask cluster."),
-    _argument(
-        "--results", "FILE.jsonl", "Append results, and skip games decided there.", type=Path
+    Argument("--minimize", "", "Search for the strategy with the fewest places.", default=False),
+    Argument("--controllers", "DIR", "Write one controller a player.", read=output),
+    Argument("--strategy", "FILE", "Write the strategy net of one game.", read=output),
+    Argument("--report", "FILE.html", "Write an interactive offline page.", read=output),
+    Argument("--out", "DIR", "Write each game's files below DIR.", read=output),
+    Argument("--jobs", "N", "Games to solve at once.", read=count, default=1),
+    Argument("--scheduler", "ADDRESS", "Run the games on a Dask cluster."),
+    Argument(
+        "--results", "FILE.jsonl", "Append results, and skip games decided there.", read=output
     ),
-    _argument("--csv", "FILE.csv", "Write the results as a table.", type=Path),
-    _argument("--expect", "FILE.tsv", "Compare with known verdicts."),
+    Argument("--csv", "FILE.csv", "Write the results as a table.", read=output),
+    Argument("--expect", "FILE.tsv", "Compare with known verdicts."),
 )
 
 COMMANDS = {
@@ -91,7 +105,7 @@ COMMANDS = {
         (
             _GAME,
             _output(),
-            _argument("--max-states", "N", "Refuse beyond this (1000).", type=count, default=1000),
+            Argument("--max-states", "N", "Refuse beyond this (1000).", read=count, default=1000),
             *_ROLES,
         ),
     ),
@@ -99,29 +113,33 @@ COMMANDS = {
         "Write the bounded encoding as .cnf (DIMACS) or .smt2, with variable names.",
         (
             _GAME,
-            _argument("--bound", "N", "The most segments to encode.", type=count, required=True),
+            Argument("--bound", "N", "The most segments to encode.", read=count, times="1"),
             _output(),
             *_ROLES,
         ),
     ),
     "draw": Command(
         "Draw a net as .svg, .pdf, .png, .dot or .tex (TikZ).",
-        (_argument("game", "FILE", "A game, a strategy, or controllers."), _output(), *_ROLES),
+        (
+            Argument("game", "FILE", "A game, a strategy, or controllers.", times="1"),
+            _output(),
+            *_ROLES,
+        ),
     ),
     "convert": Command(
         "Convert between .apt and .pnml.",
         (
-            _argument("game", "IN", "A net file, or - for stdin."),
-            _argument("output", "OUT", "The .apt or .pnml to write.", type=Path),
+            Argument("game", "IN", "A net file, or - for stdin.", times="1"),
+            Argument("output", "OUT", "The .apt or .pnml to write.", read=output, times="1"),
             *_ROLES,
         ),
     ),
     "generate": Command(
         "Write a member of a benchmark family as APT. Without arguments, list the families.",
         (
-            _argument("family", "FAMILY", "A code such as CM, or a long name.", nargs="?"),
-            _argument("parameters", "N", "The family's parameters.", type=int, nargs="*"),
-            _output("The file to write, or else stdout.", required=False),
+            Argument("family", "FAMILY", "A code such as CM, or a long name.", times="?"),
+            Argument("parameters", "N", "The family's parameters.", read=int, times="*"),
+            _output("The file to write, or else stdout.", times="?"),
         ),
     ),
 }

@@ -1,9 +1,8 @@
 """Says so if a strategy wins by leaving somebody waiting."""
 
-from dataclasses import replace
-
 from petrisynth.model.phrases import listing
 from petrisynth.model.result import Result
+from petrisynth.model.values import replace
 
 
 def with_left_waiting(result: Result) -> Result:

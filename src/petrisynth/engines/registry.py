@@ -1,12 +1,12 @@
 """The engines by name. Each is imported when it is needed, which keeps the start quick."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from petrisynth.engines.empty_wins import with_left_waiting
 from petrisynth.engines.stocks import from_small_scale
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.model.result import Result, Verdict
+from petrisynth.model.values import replace
 
 
 class OutsideClass(Result):

@@ -6,13 +6,13 @@ So nothing rests on the small game.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, multiset, weights
 from petrisynth.model.result import Result, Verdict
 from petrisynth.model.strategy import Strategy
+from petrisynth.model.values import replace
 from petrisynth.progress import Progress
 from petrisynth.strategies.merging import merged
 from petrisynth.strategies.shrinking import certify, finished

@@ -1,11 +1,9 @@
 """What an engine is given."""
 
-from dataclasses import field
-
 from petrisynth.logic.backend import open_backend
 from petrisynth.logic.formula import Formula
 from petrisynth.model.game import Game
-from petrisynth.model.values import value
+from petrisynth.model.values import field, value
 from petrisynth.progress import Progress
 
 

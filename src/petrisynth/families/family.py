@@ -1,7 +1,6 @@
 """A family of games: its names, its parameters, its generator and its verdicts."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from warnings import catch_warnings
 
 from petrisynth.builder import Builder
@@ -9,12 +8,13 @@ from petrisynth.errors import InputError
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import counted
 from petrisynth.model.result import Verdict
+from petrisynth.model.values import value
 
 # Generators list one parameter's worth of places before the builder counts an arc.
 MAX_PARAMETER = 10_000
 
 
-@dataclass(frozen=True)
+@value
 class Rule:
     """When a member is realizable, in words and as a test of its parameters."""
 
@@ -25,7 +25,7 @@ class Rule:
 ALWAYS = Rule("always", lambda *_: True)
 
 
-@dataclass(frozen=True)
+@value
 class Family:
     code: str
     name: str
@@ -68,8 +68,8 @@ class Family:
         if len(parameters) != len(self.minimums):
             wanted = counted(len(self.minimums), "parameter")
             raise InputError(f"{self.code} takes {wanted}, not {len(parameters)}: {self.usage}")
-        for (parameter, least), value in zip(self.minimums.items(), parameters, strict=True):
-            if not least <= value <= MAX_PARAMETER:
-                bound = f"at least {least}" if value < least else f"at most {MAX_PARAMETER:,}"
-                raise InputError(f"{self.usage}: {parameter.upper()} must be {bound}, not {value}")
+        for (parameter, least), number in zip(self.minimums.items(), parameters, strict=True):
+            if not least <= number <= MAX_PARAMETER:
+                bound = f"at least {least}" if number < least else f"at most {MAX_PARAMETER:,}"
+                raise InputError(f"{self.usage}: {parameter.upper()} must be {bound}, not {number}")
         return parameters

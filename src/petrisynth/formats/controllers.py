@@ -2,14 +2,13 @@
 
 import os
 from collections import Counter
-from dataclasses import replace
-from pathlib import Path
 
 from petrisynth.errors import InputError
 from petrisynth.formats.document import Document, Tokens, Transition, option
 from petrisynth.formats.files import refuse_overwriting, write_atomically
 from petrisynth.formats.reading import read_document
 from petrisynth.formats.roles import has_role
+from petrisynth.model.values import replace
 
 CONTROLLER_SUFFIX = ".controller.apt"
 TABLES_FILE = "controllers.txt"
@@ -33,16 +32,17 @@ def read_controllers(directory: str | os.PathLike[str]) -> Document:
     return union
 
 
-def replace_controllers(folder: Path, files: dict[str, str], inputs: list[str]) -> None:
+def replace_controllers(folder: str, files: dict[str, str], inputs: list[str]) -> None:
     """Write a set of controllers. Those of an earlier set would spoil the union, and go."""
-    stale = [path for path in folder.glob(f"*{CONTROLLER_SUFFIX}") if path.name not in files]
-    for path in (*stale, *(folder / name for name in files)):
-        refuse_overwriting(path, inputs)
+    earlier = next(os.walk(folder), ("", [], []))[2]
+    stale = [name for name in earlier if name.endswith(CONTROLLER_SUFFIX) and name not in files]
+    for name in (*stale, *files):
+        refuse_overwriting(os.path.join(folder, name), inputs)
     for name, content in files.items():
-        write_atomically(folder / name, content)
-    for path in stale:
+        write_atomically(os.path.join(folder, name), content)
+    for name in stale:
         try:
-            path.unlink()
+            os.remove(path := os.path.join(folder, name))
         except OSError as error:
             raise InputError(f"{path}: cannot remove the file: {error.strerror}") from None
 

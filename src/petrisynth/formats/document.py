@@ -1,6 +1,6 @@
 """All that a net file says, before it is given the meaning of a game or a strategy."""
 
-from dataclasses import dataclass, field
+from petrisynth.model.values import field, record
 
 MAX_TOKENS = 100_000
 """The most tokens on one arc or on one place of a marking."""
@@ -35,13 +35,13 @@ Position = tuple[int, int]
 NOWHERE: Position = (0, 0)
 
 
-@dataclass(slots=True)
+@record
 class Place:
     options: Options = field(default_factory=dict)
     position: Position = field(default=NOWHERE, compare=False)
 
 
-@dataclass(slots=True)
+@record
 class Transition:
     options: Options = field(default_factory=dict)
     preset: Tokens = field(default_factory=dict)
@@ -54,7 +54,7 @@ class Transition:
         return self.options | self.flow_options if self.flow_options else self.options
 
 
-@dataclass
+@record
 class Document:
     source: str = field(default="", compare=False)
     name: str = ""

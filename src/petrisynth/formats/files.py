@@ -1,11 +1,14 @@
-"""The one place where bytes become text, and where files are written."""
+"""The one place where bytes become text, and where files are written.
+
+Paths are strings, since importing `pathlib` takes as long as solving a small game.
+"""
 
 import codecs
 import os
 import re
 import sys
 from collections.abc import Collection, Iterable
-from pathlib import Path
+from contextlib import suppress
 
 from petrisynth.errors import InputError
 
@@ -106,10 +109,10 @@ def _is_code_page(encoding: str) -> bool:
     return "escape" not in name and name != "idna" and b"<?xml ".decode(name) == "<?xml "
 
 
-def refuse_overwriting(output: Path, inputs: Iterable[str | os.PathLike[str]]) -> None:
-    if output.exists():
+def refuse_overwriting(output: str, inputs: Iterable[str]) -> None:
+    if os.path.exists(output):
         for path in inputs:
-            if os.path.exists(path) and output.samefile(path):
+            if os.path.exists(path) and os.path.samefile(output, path):
                 raise InputError(f"{output}: refusing to write over an input file")
 
 
@@ -122,25 +125,30 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
             with open(path, "wb") as stream:
                 stream.write(data)
             return
-        target = Path(os.path.realpath(path))
-        target.parent.mkdir(parents=True, exist_ok=True)
-        temporary = target.with_name(f".petrisynth-{os.urandom(6).hex()}.tmp")
+        target = os.path.realpath(path)
+        os.makedirs(folder := os.path.dirname(target), exist_ok=True)
+        temporary = os.path.join(folder, f".petrisynth-{os.urandom(6).hex()}.tmp")
         try:
             with open(temporary, "xb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            if target.exists():
-                temporary.chmod(target.stat().st_mode)
-            temporary.replace(target)
+            if os.path.exists(target):
+                os.chmod(temporary, os.stat(target).st_mode)
+            os.replace(temporary, target)
         finally:
-            temporary.unlink(missing_ok=True)
+            with suppress(FileNotFoundError):
+                os.remove(temporary)
     except OSError as error:
         raise InputError(f"{path}: cannot write the file: {error.strerror}") from None
 
 
-def output_suffix(output: Path, known: Collection[str], inputs: list[str]) -> str:
+def suffix_of(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+def output_suffix(output: str, known: Collection[str], inputs: list[str]) -> str:
     refuse_overwriting(output, inputs)
-    if output.suffix.lower() not in known:
+    if suffix_of(output) not in known:
         raise InputError(f"{output}: the name must end in one of {', '.join(known)}")
-    return output.suffix.lower()
+    return suffix_of(output)

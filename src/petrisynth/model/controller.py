@@ -1,10 +1,11 @@
 """What one player does, knowing only its own state and what it is told at meetings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+
+from petrisynth.model.values import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Meeting:
     """A transition of the game with particular players. It can happen once all offer it."""
 
@@ -17,7 +18,7 @@ class Meeting:
     """Idle players whom it may start: each does so if it has a move for what it hears."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Move:
     """One row of a controller. A state of None is idle: not born yet, or gone."""
 
@@ -30,7 +31,7 @@ class Move:
     target: str | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Controller:
     name: str
     initial: str | None

@@ -2,14 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.monitor import Monitor
 from petrisynth.model.net import Multiset, NamedArcs, Net, Weights, covers, weights
 from petrisynth.model.objective import Goal, Objective
-from petrisynth.model.values import value
+from petrisynth.model.values import field, frozen, parts, value
 
 Point = tuple[float, float]
 
@@ -40,7 +39,7 @@ def _shown(ids: tuple[str, ...], captions: Mapping[int, str]) -> tuple[str, ...]
     )
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class Game(NamedArcs):
     """A Petri game, as `load` or a `Builder` returns it."""
 
@@ -180,4 +179,4 @@ class Game(NamedArcs):
 
     def __getstate__(self) -> dict[str, object]:
         """What is cached does not travel between processes."""
-        return {part.name: getattr(self, part.name) for part in fields(self)}
+        return parts(self)

@@ -2,14 +2,13 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import field, replace
 from math import inf
 
 from petrisynth.errors import InputError, InternalError
 from petrisynth.formats.patterns import Patterns
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result, Verdict
-from petrisynth.model.values import value
+from petrisynth.model.values import field, replace, value
 from petrisynth.running.limits import Phase
 from petrisynth.running.race import Standing, decide
 from petrisynth.running.settings import Settings

@@ -3,7 +3,6 @@
 import os
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from math import inf
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from petrisynth.engines.task import Task
 from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result, Verdict
+from petrisynth.model.values import replace
 from petrisynth.progress import Progress
 from petrisynth.running.child import Child, own_megabytes, poll
 from petrisynth.running.limits import MEMORY_TICK_SECONDS

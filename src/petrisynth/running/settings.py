@@ -1,10 +1,8 @@
 """How a game is to be solved."""
 
-from dataclasses import field
-
 from petrisynth.errors import InputError
 from petrisynth.logic.backend import SOLVERS
-from petrisynth.model.values import value
+from petrisynth.model.values import field, value
 from petrisynth.running.limits import Limits
 
 ENGINES = ("auto", "bounded", "exact", "unfolding", "symbolic")

@@ -1,7 +1,6 @@
 """From a file of any kind to its picture."""
 
 import os
-from pathlib import Path
 
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import compose, controller_paths
@@ -15,7 +14,7 @@ from petrisynth.views.pictures.scene import arrange
 from petrisynth.views.terminal import complain
 
 
-def draw(file: str, patterns: Patterns, output: Path) -> None:
+def draw(file: str, patterns: Patterns, output: str) -> None:
     suffix = output_suffix(output, RENDERERS, [file])
     if os.path.isdir(file):
         files = controller_paths(file)

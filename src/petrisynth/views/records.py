@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from petrisynth.model.result import CheckResult, Confusion, Play, Result, Verdict
+from petrisynth.model.values import parts
 
 SCHEMA = 1
 ERROR = "error"
@@ -54,7 +55,7 @@ def check_record(result: CheckResult) -> Record:
 
 
 def _confusion(confusion: Confusion) -> Record:
-    return {key: x if isinstance(x, str) else list(x) for key, x in vars(confusion).items()}
+    return {key: x if isinstance(x, str) else list(x) for key, x in parts(confusion).items()}
 
 
 def _plays(plays: Iterable[Play]) -> list[Record]:

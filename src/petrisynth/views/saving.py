@@ -1,9 +1,7 @@
 """A value as the kind of file that a name asks for."""
 
-from pathlib import Path
-
 from petrisynth.errors import InputError
-from petrisynth.formats.files import write_atomically
+from petrisynth.formats.files import suffix_of, write_atomically
 from petrisynth.formats.games import from_game
 from petrisynth.formats.strategies import from_strategy
 from petrisynth.formats.writing import write_document
@@ -30,9 +28,9 @@ _REFUSED = {
 """Endings that promise something else. Any other gets APT."""
 
 
-def save_value(value: Game | Strategy | Result, path: Path) -> list[str]:
+def save_value(value: Game | Strategy | Result, path: str) -> list[str]:
     """Returns the warnings."""
-    suffix = path.suffix.lower()
+    suffix = suffix_of(path)
     if suffix in _REFUSED:
         raise InputError(f"{path}: `save` does not write {suffix}; {_REFUSED[suffix]}")
     if isinstance(value, Result):

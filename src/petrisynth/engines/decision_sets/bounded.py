@@ -1,6 +1,5 @@
 """The bounded engine: grows a tree of segments on one solver until it closes or has no model."""
 
-from dataclasses import field
 from functools import partial
 
 from petrisynth.engines.decision_sets.board import Board
@@ -19,7 +18,7 @@ from petrisynth.engines.decision_sets.tree import Branch, Tree
 from petrisynth.engines.task import Task
 from petrisynth.logic.formula import Formula, Model
 from petrisynth.model.result import Result, Verdict
-from petrisynth.model.values import entity
+from petrisynth.model.values import entity, field
 from petrisynth.strategies.shrinking import without_memory
 
 # Proving that a bound is too small can be far harder than raising it.

@@ -4,7 +4,6 @@ A position counts as won until it is shown lost. A loss is generalised to a cube
 forbidden behind the edges that lead into it, and the positions before them choose again.
 """
 
-from dataclasses import field
 from functools import partial
 
 from petrisynth.engines.decision_sets.arena import Arena
@@ -24,7 +23,7 @@ from petrisynth.engines.decision_sets.threats import Threats
 from petrisynth.engines.task import Task
 from petrisynth.model.result import Result, Verdict
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import entity
+from petrisynth.model.values import entity, field
 
 
 def solve(task: Task) -> Result:

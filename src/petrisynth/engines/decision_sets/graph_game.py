@@ -1,7 +1,5 @@
 """The finite-graph game of a small Petri game, state by state, with its winning regions."""
 
-from dataclasses import field
-
 from petrisynth.engines.decision_sets import conditions
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.decision_set import (
@@ -20,7 +18,7 @@ from petrisynth.engines.decision_sets.segment import Run, Segment
 from petrisynth.engines.decision_sets.threats import Threats
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.logic.formula import TRUE
-from petrisynth.model.values import entity, value
+from petrisynth.model.values import entity, field, value
 
 
 @entity

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import field
 
 from petrisynth.engines.causal_net import CausalNet, Event, Token
 from petrisynth.engines.decision_sets.board import Board
@@ -16,7 +15,7 @@ from petrisynth.engines.decision_sets.decision_set import (
     occupied,
 )
 from petrisynth.engines.decision_sets.plan import Node
-from petrisynth.model.values import entity
+from petrisynth.model.values import entity, field
 
 
 @entity

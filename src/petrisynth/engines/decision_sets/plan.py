@@ -1,10 +1,8 @@
 """A plan: Player 0's strategy in the game over decision sets, as a graph of runs."""
 
-from dataclasses import field
-
 from petrisynth.engines.decision_sets.decision_set import DecisionSet, Edge
 from petrisynth.engines.decision_sets.segment import Run
-from petrisynth.model.values import entity
+from petrisynth.model.values import entity, field
 
 
 @entity

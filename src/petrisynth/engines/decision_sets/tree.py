@@ -5,7 +5,6 @@ that has no branch is unconstrained, so the clauses alone hold for every winning
 bound is a set of assumptions that forbid such play unless it returns to a branch of the tree.
 """
 
-from dataclasses import field
 from itertools import pairwise, zip_longest
 
 from petrisynth.engines.decision_sets.board import Board
@@ -24,7 +23,7 @@ from petrisynth.engines.decision_sets.decision_set import (
 from petrisynth.engines.decision_sets.segment import Segment
 from petrisynth.engines.decision_sets.threats import Lemma, Threats
 from petrisynth.logic.formula import FALSE, TRUE, Formula
-from petrisynth.model.values import entity
+from petrisynth.model.values import entity, field
 
 
 @entity

@@ -5,7 +5,6 @@ same firings and fewer races, but may need copies of nodes that its tokens enter
 """
 
 from collections import defaultdict
-from dataclasses import replace
 
 from petrisynth.engines.decision_sets.decision_set import (
     ALLOWS,
@@ -17,6 +16,7 @@ from petrisynth.engines.decision_sets.decision_set import (
     fresh,
 )
 from petrisynth.engines.decision_sets.plan import Node, nodes_below
+from petrisynth.model.values import replace
 
 
 def trim(root: Node) -> Node:

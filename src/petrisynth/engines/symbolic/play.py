@@ -11,7 +11,6 @@ policy fixes, the smaller the play.
 """
 
 from collections import defaultdict
-from dataclasses import field
 from itertools import product
 from math import prod
 from typing import Protocol
@@ -26,7 +25,7 @@ from petrisynth.engines.symbolic.scenario import (
 from petrisynth.engines.symbolic.stage import Stage, TooLargeError
 from petrisynth.logic.formula import FALSE, TRUE, Formula, Key
 from petrisynth.model.net import Weights, weights
-from petrisynth.model.values import entity, value
+from petrisynth.model.values import entity, field, value
 
 _MOST_ROWS = 300
 

@@ -6,7 +6,6 @@ counts as one place. So the number of copies restricts nothing, and a contradict
 """
 
 from collections import Counter
-from dataclasses import replace
 from itertools import pairwise
 
 from petrisynth.checker.prefix import Prefix
@@ -17,6 +16,7 @@ from petrisynth.engines.unfolding.learning import Learner
 from petrisynth.logic.formula import FALSE, Model
 from petrisynth.model.result import Result
 from petrisynth.model.strategy import Strategy
+from petrisynth.model.values import replace
 
 _CONFLICTS = 2_000
 

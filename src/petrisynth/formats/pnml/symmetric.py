@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
@@ -20,6 +19,7 @@ from petrisynth.formats.pnml.settings import value_of
 from petrisynth.formats.pnml.sorts import BOOL, DOT, Declarations, Sort, alike, size, suffix
 from petrisynth.formats.pnml.terms import Compiler
 from petrisynth.formats.tally import Tally
+from petrisynth.model.values import record, replace
 
 MAX_INSTANCES = 1_000_000
 """The most places and bindings together. A binding counts if it meets its guard."""
@@ -29,14 +29,14 @@ _CHARACTERS_A_STEP = 8
 _PLAIN = re.compile(rf"[0-9]*+|{TIME_INTERVAL.pattern}")
 
 
-@dataclass
+@record
 class _Place:
     sort: Sort
     marking: Bag
     options: Options
 
 
-@dataclass
+@record
 class _Transition:
     variables: dict[str, Sort]
     bindings: Iterable[tuple[int, ...]]

@@ -1,7 +1,6 @@
 """What a picture shows, before anything has a position."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
 
 from petrisynth.formats.document import Document, Options, option
 from petrisynth.formats.games import from_game, point
@@ -12,12 +11,13 @@ from petrisynth.model.game import Captions, Game, Layout, Point
 from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import tokens
 from petrisynth.model.strategy import Strategy
+from petrisynth.model.values import replace, value
 from petrisynth.views.words import demand
 
 _CAPTION_CHARACTERS = 160
 
 
-@dataclass(frozen=True)
+@value
 class Node:
     name: str
     is_place: bool
@@ -33,7 +33,7 @@ class Node:
     duty: str = ""
 
 
-@dataclass(frozen=True)
+@value
 class Arc:
     """Its ends are positions in the panel's nodes."""
 
@@ -45,7 +45,7 @@ class Arc:
     """Its transition marks a bad place."""
 
 
-@dataclass(frozen=True)
+@value
 class Panel:
     """One net. With a title it is drawn in a box."""
 
@@ -58,7 +58,7 @@ class Panel:
         return len(self.nodes) + len(self.arcs)
 
 
-@dataclass(frozen=True)
+@value
 class Figure:
     name: str
     panels: Sequence[Panel]

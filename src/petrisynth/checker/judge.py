@@ -76,14 +76,17 @@ class Judge:
     def _failures_in_markings(self) -> Iterator[Failure]:
         if () in self.game.bad_markings:
             yield Failure(Violation.BAD_MARKING, [], phrases.bad_marking(self.game, ()))
-        crowded, reported = self.prefix.crowded, 0
+        prefix, crowded, reported = self.prefix, self.prefix.crowded, 0
+        risky = self.game.bad_places | self.game.watched_places
         for condition, events in self.prefix.grow():
             while self._safe_only and reported < len(crowded):
                 yield self._failure(None, crowded[reported], "two tokens share a place")
                 reported += 1
-            yield from self._safety(condition)
+            if prefix.label(condition) in risky:
+                yield from self._safety(condition)
             for event in events:
-                yield from self._justified_refusal(event)
+                if prefix.events[event].transition is None:
+                    yield self._unjustified_refusal(event)
                 yield from self._determinism(event)
         yield from self._deadlock_avoidance()
 
@@ -111,16 +114,15 @@ class Judge:
                         detail = phrases.bad_marking(game, bad)
                         yield self._failure(Violation.BAD_MARKING, found, detail)
 
-    def _justified_refusal(self, index: int) -> Iterator[Failure]:
+    def _unjustified_refusal(self, index: int) -> Failure:
         event = self.prefix.events[index]
-        if event.transition is None:
-            places = self.prefix.marking(event.preset)
-            players = phrases.listing(filter(None, map(self.prefix.strategy.name, places)))
-            detail = (
-                f"no player refuses '{self.game.transition_names[event.label]}', "
-                f"yet the strategy has no copy of it for {players}"
-            )
-            yield self._failure(Violation.UNJUSTIFIED_REFUSAL, event.preset, detail, index)
+        places = self.prefix.marking(event.preset)
+        players = phrases.listing(filter(None, map(self.prefix.strategy.name, places)))
+        detail = (
+            f"no player refuses '{self.game.transition_names[event.label]}', "
+            f"yet the strategy has no copy of it for {players}"
+        )
+        return self._failure(Violation.UNJUSTIFIED_REFUSAL, event.preset, detail, index)
 
     def _determinism(self, index: int) -> Iterator[Failure]:
         prefix, event = self.prefix, self.prefix.events[index]

@@ -5,8 +5,7 @@ The relation can be cubic in the size of a game, so it is kept in compressed bit
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, repeat
-from operator import ior
+from itertools import repeat
 
 from pyroaring import BitMap
 
@@ -43,7 +42,7 @@ class OccurrenceNet:
         self.producers: list[int] = []
         self.concurrent: list[BitMap] = []
         """For each condition, itself and those that can be marked along with it."""
-        self._tracked = BitMap()
+        self._untracked = BitMap()
 
     def add_conditions(
         self, places: Sequence[int], producer: int, beside: BitMap, tracked: Sequence[bool]
@@ -52,30 +51,33 @@ class OccurrenceNet:
 
         An untracked condition is never asked what it is concurrent with, which saves the set.
         """
-        concurrent, first = self.concurrent, len(self.places)
+        concurrent, first, end = self.concurrent, len(self.places), len(self.places) + len(places)
         self.places += places
         self.producers += [producer] * len(places)
-        new = BitMap(range(first, len(self.places)))
-        others = map(concurrent.__getitem__, (beside & self._tracked).to_array())
-        if len(new) == 1:
+        tracking = beside - self._untracked if beside.intersect(self._untracked) else beside
+        others = map(concurrent.__getitem__, tracking.to_array())
+        if len(places) == 1:
             deque(map(BitMap.add, others, repeat(first)), maxlen=0)
         else:
-            deque(map(ior, others, repeat(new)), maxlen=0)
-        beside |= new
-        concurrent += (beside.copy() if is_tracked else _UNTRACKED for is_tracked in tracked)
-        self._tracked.update(compress(new, tracked))
+            deque(map(BitMap.add_range, others, repeat(first), repeat(end)), maxlen=0)
+        beside.add_range(first, end)
+        for condition, is_tracked in enumerate(tracked, first):
+            concurrent.append(beside.copy() if is_tracked else _UNTRACKED)
+            if not is_tracked:
+                self._untracked.add(condition)
 
     def around(self, conditions: Sequence[int]) -> BitMap:
         """The conditions that can be marked along with all of a co-set, itself included."""
-        first, *rest = sorted((self.concurrent[c] for c in conditions), key=len)
-        return first.intersection(*rest) if rest else first.copy()
+        if len(conditions) == 1:
+            return self.concurrent[conditions[0]].copy()
+        return BitMap.intersection(*sorted(map(self.concurrent.__getitem__, conditions), key=len))
 
     def cosets(self, member: int, demands: Iterable[Demand]) -> Iterator[tuple[int, ...]]:
         """The co-sets made of `member` and what the demands ask for."""
-        start = self._narrowed(demands, member)
-        if start is None:
+        if (start := self._narrowed(demands, member)) is None:
             return
         stack: list[tuple[tuple[int, ...], list[Demand]]] = [((member,), start)]
+        concurrent_with = self.concurrent.__getitem__
         while stack:
             chosen, remaining = stack.pop()
             if not remaining:
@@ -85,8 +87,7 @@ class OccurrenceNet:
             if all(len(pool) == count for pool, count in remaining):
                 # No choice is left, and testing the one candidate spares a step for each token.
                 rest = [c for pool, _ in remaining for c in pool]
-                whole = BitMap(rest)
-                if all(whole.issubset(self.concurrent[c]) for c in rest):
+                if len(rest) == 1 or all(map(BitMap(rest).issubset, map(concurrent_with, rest))):
                     yield (*chosen, *rest)
                 continue
             for condition in list(pool)[::-1]:

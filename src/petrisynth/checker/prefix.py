@@ -9,23 +9,30 @@ configuration of fired events, and every instance firable there is an event.
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 from heapq import heappop, heappush
 from math import inf
+from operator import itemgetter
 
 from pyroaring import BitMap
 
 from petrisynth.checker.like_tokens import is_queue
 from petrisynth.checker.occurrence_net import INITIAL, Demand, Event, OccurrenceNet
 from petrisynth.model.draft import Draft
-from petrisynth.model.net import Multiset, multiset
+from petrisynth.model.net import Multiset
 from petrisynth.model.strategy import Strategy, StrategyBuilder
+from petrisynth.model.values import entity, field
 
 # How far to go on once the net is known to be unbounded, in case it also loses.
 _GRACE_CONDITIONS = 400
 _VAIN_TRIES = 20
 """How often to look for tokens that no longer matter in an endless game, until one is found."""
+
+
+_Growth = tuple[int, Iterable[int]]
+_Offer = tuple[int, list[Demand]]
+"""A transition of the game, and the other tokens that it takes."""
 
 
 class UnboundedStrategyError(Exception):
@@ -51,6 +58,24 @@ def _may_meet(demands: list[Demand], around: BitMap) -> bool:
     return True
 
 
+@entity
+class _Role:
+    """What the prefix needs to know of a place of the strategy."""
+
+    label: int
+    allowed: frozenset[int]
+    is_tracked: bool
+    copies: BitMap
+    """The conditions with this label."""
+    pools: list[BitMap]
+    """Those that its conditions join."""
+    offers: list[_Offer] = field(default_factory=list)
+    by_partner: dict[int, list[_Offer]] = field(default_factory=dict)
+    """The offers, each under one place of the game that it needs."""
+    known: int = -1
+    """How many transitions were unopposed when the offers were made."""
+
+
 class Prefix(OccurrenceNet):
     def __init__(self, strategy: Draft, patient: bool = False) -> None:
         super().__init__()
@@ -64,13 +89,14 @@ class Prefix(OccurrenceNet):
         self.labelled: list[BitMap] = [BitMap() for _ in game.places]
         """The conditions that copy each place of the game."""
         self._allowing: defaultdict[tuple[int, int], BitMap] = defaultdict(BitMap)
-        self._offers: dict[tuple[int, frozenset[int]], list[tuple[int, list[Demand]]]] = {}
+        self._roles: dict[int, _Role] = {}
+        self._kinds: dict[tuple[int, frozenset[int]], _Role] = {}
         self._unopposed = {t for t, tokens in enumerate(game.system_tokens) if not tokens}
         """The transitions that need no token of the system, or that one so far has allowed."""
         self._copying: defaultdict[int, BitMap] = defaultdict(BitMap)
         self._transitions: dict[tuple[int, Multiset], int | None] = {}
         self._postsets: list[Sequence[int]] = []
-        self._initial_cut = tuple(range(len(strategy.initial)))
+        self._initial_cut: Sequence[int] = range(len(strategy.initial))
         self._seen: set[bytes] = {_packed(strategy.initial)}
         self._is_queue = cache(partial(is_queue, game))
         self._queue: list[tuple[int, int]] = []
@@ -106,7 +132,7 @@ class Prefix(OccurrenceNet):
     def label(self, condition: int) -> int:
         return self.strategy.place_labels[self.places[condition]]
 
-    def grow(self) -> Iterator[tuple[int, Iterator[int]]]:
+    def grow(self) -> Iterator[_Growth]:
         """Build the prefix. Yields each new condition with the events that it completes.
 
         The caller must exhaust those events before it asks for the next condition.
@@ -121,62 +147,81 @@ class Prefix(OccurrenceNet):
         if self.unbounded:
             raise self.unbounded
 
-    def _fire(self, index: int) -> Iterator[tuple[int, Iterator[int]]]:
+    def _fire(self, index: int) -> Iterable[_Growth]:
         event = self.events[index]
-        if not (self.safe or self.unbounded or self._patient):
+        if self.crowded and not (self.unbounded or self._patient):
             self._look_for_pumping(index)
         if self.unbounded and len(self.places) > self._most_conditions:
-            return
+            return ()
         places = self._postset(event)
         event.postset = tuple(range(len(self.places), len(self.places) + len(places)))
         event.cut = array("I", (*event.cut, *event.postset))
         event.fired = True
-        beside = self.around(event.preset) - BitMap(event.preset)
-        yield from self._produce(places, index, beside)
+        beside = self.around(event.preset)
+        for condition in event.preset:
+            beside.remove(condition)
+        return self._produce(places, index, beside)
 
-    def _produce(
-        self, places: Sequence[int], producer: int, beside: BitMap
-    ) -> Iterator[tuple[int, Iterator[int]]]:
-        strategy = self.strategy
-        first, labels = len(self.places), [strategy.place_labels[place] for place in places]
-        watched, consumers = self.game.watched_places, self.game.net.consumers
-        tracked = [label in watched or bool(consumers[label]) for label in labels]
-        self.add_conditions(places, producer, beside, tracked)
-        for condition, label in enumerate(labels, first):
-            for twin in beside & self._copying[label]:
+    def _produce(self, places: Sequence[int], producer: int, beside: BitMap) -> Iterator[_Growth]:
+        first, roles = len(self.places), [self._roles.get(p) or self._role(p) for p in places]
+        self.add_conditions(places, producer, beside, [role.is_tracked for role in roles])
+        for condition, role in enumerate(roles, first):
+            for twin in beside & role.copies if beside.intersect(role.copies) else ():
                 self.twins.add((self.places[twin], self.places[condition]))
                 if self.places[twin] == self.places[condition]:
                     self.crowded.append((twin, condition))
-            self._copying[label].add(condition)
+            role.copies.add(condition)
         # A condition joins the pools just before its turn, so each instance is found once.
-        for condition, place in enumerate(places, first):
-            label = strategy.place_labels[place]
-            self.labelled[label].add(condition)
-            if label not in self.game.environment:
-                self._unopposed |= strategy.commitments[place]
-                for transition in strategy.commitments[place]:
-                    self._allowing[label, transition].add(condition)
-            yield condition, self._completed_by(condition)
+        for condition, role in enumerate(roles, first):
+            for pool in role.pools:
+                pool.add(condition)
+            yield condition, self._completed_by(condition, role) if role.allowed else ()
 
-    def _completed_by(self, condition: int) -> Iterator[int]:
-        own, around = self.label(condition), self.concurrent[condition]
-        allowed = self.strategy.commitments[self.places[condition]]
-        if own in self.game.environment:
-            allowed &= self._unopposed
-        if (offers := self._offers.get((own, allowed))) is None:
-            offers = self._offers[own, allowed] = [
-                (t, self._partners(own, t)) for t in sorted(allowed)
-            ]
-        for label, demands in offers:
-            if demands and not demands[0][0].intersect(around):
-                continue
-            for preset in self.cosets(condition, demands) if _may_meet(demands, around) else ():
-                transition = self._transition(label, self.marking(preset))
-                self.events.append(event := Event(label, transition, preset))
-                if transition is not None:
-                    self._measure(event)
-                    heappush(self._queue, (event.size, len(self.events) - 1))
-                yield len(self.events) - 1
+    def _role(self, place: int) -> _Role:
+        """Places with the same label and commitment share one."""
+        game, label = self.game, self.strategy.place_labels[place]
+        allowed = self.strategy.commitments[place]
+        if not (role := self._kinds.get((label, allowed))):
+            pools = [self.labelled[label]]
+            if label not in game.environment:
+                pools += (self._allowing[label, transition] for transition in allowed)
+                self._unopposed |= allowed
+            is_tracked = label in game.watched_places or bool(game.net.consumers[label])
+            role = _Role(label, allowed, is_tracked, self._copying[label], pools)
+        self._roles[place] = self._kinds[label, allowed] = role
+        return role
+
+    def _completed_by(self, condition: int, role: _Role) -> Iterator[int]:
+        around = self.concurrent[condition]
+        for label, demands in self._offers(role, around):
+            if not demands:
+                yield self._add_event(label, (condition,))
+            elif demands[0][0].intersect(around) and _may_meet(demands, around):
+                for preset in self.cosets(condition, demands):
+                    yield self._add_event(label, preset)
+
+    def _offers(self, role: _Role, around: BitMap) -> list[_Offer]:
+        """The transitions that a token might take part in, if it has these around it."""
+        own, allowed = role.label, role.allowed
+        known = len(self._unopposed) if own in self.game.environment else 0
+        if role.known != known:
+            role.known, role.offers, role.by_partner = known, [], {}
+            for t in sorted(allowed & self._unopposed if own in self.game.environment else allowed):
+                role.offers.append(offer := (t, self._partners(own, t)))
+                partner = next((p for p, _ in self.game.telling_inputs[t] if p != own), own)
+                role.by_partner.setdefault(partner, []).append(offer)
+        if len(around) >= len(role.offers):
+            return role.offers
+        partners = role.by_partner.keys() & map(self.label, around)
+        return sorted((x for place in partners for x in role.by_partner[place]), key=itemgetter(0))
+
+    def _add_event(self, label: int, preset: tuple[int, ...]) -> int:
+        transition, index = self._transition(label, self.marking(preset)), len(self.events)
+        self.events.append(event := Event(label, transition, preset))
+        if transition is not None:
+            self._measure(event)
+            heappush(self._queue, (event.size, index))
+        return index
 
     def _partners(self, own: int, label: int) -> list[Demand]:
         """The other tokens that a transition takes, beside one on the game's place `own`."""
@@ -197,22 +242,24 @@ class Prefix(OccurrenceNet):
 
     def _measure(self, event: Event) -> None:
         """Derive the size and the cut of an event's past from those of its largest cause."""
-        causes = [self.events[p] for c in event.preset if (p := self.producers[c]) != INITIAL]
-        base = max(causes, key=lambda cause: cause.size, default=None)
-        cut = set(base.cut if base else self._initial_cut)
-        others = [] if cut.issuperset(event.preset) else self.past(event.preset, known=cut)
-        for other in others:
-            cut.difference_update(self.events[other].preset)
-            cut.update(self.events[other].postset)
-        cut.difference_update(event.preset)
-        event.size, event.cut = (base.size if base else 0) + len(others) + 1, array("I", cut)
+        events, preset, size, base = self.events, event.preset, 0, self._initial_cut
+        for condition in preset:
+            if (cause := self.producers[condition]) != INITIAL and events[cause].size > size:
+                size, base = events[cause].size, events[cause].cut
+        cut = set(base)
+        for other in () if cut.issuperset(preset) else self.past(preset, known=cut):
+            cut.difference_update(events[other].preset)
+            cut.update(events[other].postset)
+            size += 1
+        cut.difference_update(preset)
+        event.size, event.cut = size + 1, array("I", cut)
 
     def _postset(self, event: Event) -> Sequence[int]:
         assert event.transition is not None
         return self._postsets[event.transition]
 
     def marking(self, conditions: Sequence[int]) -> Multiset:
-        return multiset(map(self.places.__getitem__, conditions))
+        return tuple(sorted(map(self.places.__getitem__, conditions)))
 
     def _without_cutoffs(self, level: list[int]) -> list[int]:
         """Of events with equally large pasts, those that reach a new marking first."""
@@ -226,7 +273,7 @@ class Prefix(OccurrenceNet):
         self._seen.update(rivals)
         kept = []
         for indices in rivals.values():
-            for order in (self._rank, self._rank_by_places):
+            for order in (self._rank, self._rank_by_places) if len(indices) > 1 else ():
                 if len(indices) > 1:
                     ranks = [order(self.events[index]) for index in indices]
                     best = min(ranks)
@@ -240,7 +287,7 @@ class Prefix(OccurrenceNet):
         Any firing sequence can take the oldest token instead, with the same markings. And all that
         have left such a place before are in the event's past, so the older one is still there.
         """
-        return not self.safe and any(
+        return bool(self.crowded) and any(
             self._is_queue(self.label(taken))
             and any(c < taken and self.places[c] == self.places[taken] for c in event.cut)
             for taken in event.preset

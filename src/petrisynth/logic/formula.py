@@ -1,7 +1,7 @@
 """Builds clauses for a solver, folding constants on the way."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import chain, combinations
+from itertools import chain, combinations, filterfalse
 from typing import TypeVar
 
 from petrisynth.logic.backend import Backend
@@ -19,15 +19,17 @@ SHRINK_CONFLICTS = 2_000
 class Model:
     def __init__(self, values: list[int], variables: int) -> None:
         values += range(-len(values) - 1, -variables - 1, -1)
-        self._true = set(values)
+        self._true = [0, *values, *reversed(values)]
+        """Under a literal of either sign, the true one of its variable."""
+        self._variables = len(values)
 
     def __contains__(self, literal: int) -> bool:
-        return literal in self._true
+        return abs(literal) <= self._variables and self._true[literal] == literal
 
     def select(self, literals: Mapping[Key, int]) -> list[Key]:
         """The keys whose literals hold."""
-        true = self._true
-        return [key for key, literal in literals.items() if literal in true]
+        true, known = self._true, self._variables
+        return [key for key, x in literals.items() if -known <= x <= known and true[x] == x]
 
 
 class Formula:
@@ -47,7 +49,9 @@ class Formula:
     def add(self, *clause: int) -> None:
         if TRUE in clause:
             return
-        self._emit(([x for x in clause if x != FALSE] or [FALSE]) if FALSE in clause else clause)
+        if FALSE in clause:
+            clause = (*filterfalse(FALSE.__eq__, clause),) or (FALSE,)
+        self._emit(clause)
 
     def both(self, a: int, b: int) -> int:
         if b in (TRUE, a) or a == FALSE:
@@ -76,24 +80,25 @@ class Formula:
         return gate
 
     def all_of(self, literals: Iterable[int]) -> int:
-        return self._gate(literals, sign=1)
+        return self._gate(dict.fromkeys(literals), sign=1)
 
     def any_of(self, literals: Iterable[int]) -> int:
-        return self._gate(literals, sign=-1)
+        return self._gate(dict.fromkeys(literals), sign=-1)
 
-    def _gate(self, literals: Iterable[int], sign: int) -> int:
+    def _gate(self, inputs: dict[int, None], sign: int) -> int:
         """A conjunction, or its dual. The gate is a positive variable, so it starts out false."""
         neutral = sign * TRUE
-        inputs = dict.fromkeys(literals)
         inputs.pop(neutral, None)
         if -neutral in inputs:
             return -neutral
         if len(inputs) <= 1:
             return next(iter(inputs), neutral)
-        gate = self.variable()
+        gate = self.variables = self.variables + 1
+        whole, emit = [sign * gate], self._emit
         for literal in inputs:
-            self._emit((-sign * gate, sign * literal))
-        self._emit([sign * gate, *(-sign * literal for literal in inputs)])
+            emit((-sign * gate, sign * literal))
+            whole.append(-sign * literal)
+        emit(whole)
         return gate
 
     def select(self, condition: int, then: int, otherwise: int) -> int:
@@ -167,7 +172,7 @@ class Formula:
         self, assumptions: Sequence[int], wishes: list[list[int]], conflicts: int | None = None
     ) -> Model | None:
         """Satisfy the assumptions, and wishes until no further one fits. Later lists come first."""
-        wishes = [[wish for wish in kind if wish not in (TRUE, FALSE)] for kind in wishes]
+        wishes = [_unsettled(kind) for kind in wishes]
         given_up: list[list[int]] = [[] for _ in wishes]
         while not (answer := self.solve([*assumptions, *chain(*reversed(wishes))], conflicts)):
             # When the solver runs out of patience, any wish may be the cause.
@@ -204,6 +209,11 @@ class Formula:
             else:
                 needed.append(literal)
         return needed
+
+
+def _unsettled(literals: list[int]) -> list[int]:
+    has_constants = TRUE in literals or FALSE in literals
+    return [x for x in literals if x not in (TRUE, FALSE)] if has_constants else literals
 
 
 class Constants(Formula):

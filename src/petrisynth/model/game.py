@@ -98,17 +98,15 @@ class Game(NamedArcs):
     @cached_property
     def system_tokens(self) -> tuple[int, ...]:
         """How many system tokens each transition consumes."""
-        environment = self.environment
-        return tuple(sum(p not in environment for p in preset) for preset in self.net.presets)
+        is_free = self.environment.__contains__
+        return tuple([len(preset) - sum(map(is_free, preset)) for preset in self.net.presets])
 
     @cached_property
     def telling_inputs(self) -> tuple[Weights, ...]:
         """The inputs of each transition, with those first that serve few, and so are seldom met."""
         uses = [(p not in self.environment, len(c)) for p, c in enumerate(self.net.consumers)]
-        return tuple(
-            arcs if len(arcs) < 2 else tuple(sorted(arcs, key=lambda arc: uses[arc[0]]))
-            for arcs in self.net.inputs
-        )
+        rank = {arc: uses[arc[0]] for arc in set().union(*self.net.inputs)}.__getitem__
+        return tuple([(*sorted(arcs, key=rank),) for arcs in self.net.inputs])
 
     @cached_property
     def environment_transitions(self) -> frozenset[int]:
@@ -134,8 +132,10 @@ class Game(NamedArcs):
     def has_one_environment(self) -> bool:
         """The structure shows that there is never more than one token of the environment."""
         count, net = self.environment_tokens, self.net
-        arcs = zip(net.presets, net.postsets, strict=True)
-        return count(net.initial) <= 1 and all(count(post) <= count(pre) for pre, post in arcs)
+        makers = {t for place in self.environment for t in net.producers[place]}
+        return count(net.initial) <= 1 and all(
+            count(net.postsets[t]) <= count(net.presets[t]) for t in makers
+        )
 
     @cached_property
     def monitor(self) -> Monitor | None:
@@ -155,7 +155,7 @@ class Game(NamedArcs):
         return Concurrency(self.net)
 
     def environment_tokens(self, places: Iterable[int]) -> int:
-        return sum(place in self.environment for place in places)
+        return sum(map(self.environment.__contains__, places))
 
     def covered_bad_marking(self, marking: Counter[int]) -> Multiset | None:
         return next((bad for bad in self.bad_markings if covers(marking, weights(bad))), None)
@@ -167,10 +167,11 @@ class Game(NamedArcs):
         transition and gets no company on its place. So the future is the same without it.
         """
         if marked not in self._live:
-            live, possible = {*self.bad_places, *self.watched_places}, self.net.closure(marked)
-            for arcs in self.net.presets, self.net.postsets:
-                live.update(*map(arcs.__getitem__, possible))
-            self._live[marked] = marked & live
+            net, idle = self.net, marked - self.bad_places - self.watched_places
+            is_apart = set(net.closure(marked)).isdisjoint
+            self._live[marked] = marked.difference(
+                p for p in idle if is_apart(net.consumers[p]) and is_apart(net.producers[p])
+            )
         return self._live[marked]
 
     @cached_property

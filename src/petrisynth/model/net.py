@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from petrisynth.errors import InputError
 from petrisynth.model.union_find import root
@@ -22,7 +22,7 @@ def multiset(places: Iterable[int]) -> Multiset:
 
 def weights(places: Multiset) -> Weights:
     counts = dict.fromkeys(places, 1)
-    return tuple((counts if len(counts) == len(places) else Counter(places)).items())
+    return (*(counts if len(counts) == len(places) else Counter(places)).items(),)
 
 
 def _surplus(tokens: Multiset, others: Multiset) -> set[int]:
@@ -89,9 +89,23 @@ class Net:
     def named(self, places: Multiset) -> dict[str, int]:
         return {self.places[place]: count for place, count in weights(places)}
 
+    def within(self, places: Iterable[int]) -> list[int]:
+        """The transitions that take from these places alone."""
+        marked, presets = set(places), self.presets
+        touched = chain.from_iterable(map(self._led.__getitem__, marked))
+        return sorted([t for t in touched if marked.issuperset(presets[t])])
+
+    @cached_property
+    def _led(self) -> list[list[int]]:
+        """Each transition under one of its inputs, the one that has the fewest."""
+        led: list[list[int]] = [[] for _ in self.places]
+        crowd = list(map(len, self.consumers)).__getitem__
+        for transition, preset in enumerate(self.presets):
+            led[min(preset, key=crowd)].append(transition)
+        return led
+
     def enabled(self, marking: Counter[int]) -> list[int]:
-        touched = {t for place in +marking for t in self.consumers[place]}
-        return [t for t in sorted(touched) if covers(marking, self.inputs[t])]
+        return [t for t in self.within(+marking) if covers(marking, self.inputs[t])]
 
     def after(self, marking: Counter[int], transition: int) -> Counter[int]:
         successor = marking - Counter(self.presets[transition])

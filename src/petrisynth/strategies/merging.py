@@ -8,6 +8,7 @@ a merge that cannot work fails within a few steps.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import cache
 
 from pyroaring import BitMap
 
@@ -36,11 +37,15 @@ class _Merger:
         self.leader = list(range(len(net.places)))
         """A union-find forest. The following lists are meaningful at its roots."""
         self.size = [1] * len(net.places)
-        self.allowed = [_mask(commitment) for commitment in strategy.commitments]
+        self.settled = [False] * len(net.places)
+        """It has failed to merge with all others that are, and growing cannot change that."""
+        self.allowed = list(map(cache(_mask), strategy.commitments))
         self.refused = _needed_refusals(strategy, prefix, numbers)
         self.rivals = _concurrent_copies(strategy, prefix.twins if safe else (), numbers)
         self.outgoing = [list(transitions) for transitions in net.consumers]
-        self.signatures = {self.signature(t): t for t in range(len(net.transitions))}
+        self.outputs = [sorted(x, key=strategy.place_labels.__getitem__) for x in net.postsets]
+        signatures = zip(strategy.transition_labels, net.presets, strict=True)
+        self.signatures = {signature: t for t, signature in enumerate(signatures)}
         self.undo: list[Callable[[], object]] = []
         self.effort = max(_LEAST_EFFORT, _EFFORT_PER_PLACE * len(net.places))
 
@@ -50,12 +55,12 @@ class _Merger:
         # Where controllers run for ever, it is worth the effort to keep memory off the environment.
         first = frozenset() if game.terminates else game.environment
         for place, label in sorted(places, key=lambda x: (x[1] not in first, -x[0])):
-            others = list(dict.fromkeys(map(self.find, kept[label])))
             own = self.find(place)
-            fitting = (other for other in others if not self.clash(own, other))
-            if own not in others and not any(self.merge(other, place) for other in fitting):
-                others.append(place)
-            kept[label] = others
+            if not self.settled[own]:
+                fitting = (x for x in map(self.find, kept[label]) if not self.clash(own, x))
+                if not any(self.merge(other, place) for other in fitting):
+                    kept[label].append(place)
+                    self.settled[own] = True
         return self.quotient()
 
     def find(self, place: int) -> int:
@@ -73,9 +78,10 @@ class _Merger:
         self.undo.clear()
         pairs = [(first, second)]
         for pair in pairs:
-            a, b = sorted(map(self.find, pair), key=self.size.__getitem__)
+            a, b = map(self.find, pair)
             if a == b:
                 continue
+            a, b = (b, a) if self.size[b] < self.size[a] else (a, b)
             if self.clash(a, b) or (self.effort < 0 and self.outgoing[a]):
                 while self.undo:
                     self.undo.pop()()
@@ -84,19 +90,21 @@ class _Merger:
         return True
 
     def clash(self, a: int, b: int) -> bool:
+        if self.settled[a] and self.settled[b]:
+            return True
         if self.allowed[a] & self.refused[b] or self.allowed[b] & self.refused[a]:
             return True
         return b in map(self.find, self.rivals[a])
 
     def unite(self, a: int, b: int) -> list[tuple[int, int]]:
         """Put `a` under `b`. Returns the places that must be merged as a consequence."""
-        saved = self.size[b], self.allowed[b], self.refused[b]
+        saved = self.size[b], self.settled[b], self.allowed[b], self.refused[b]
         lengths = len(self.rivals[b]), len(self.outgoing[b])
         added: list[_Signature] = []
 
         def restore() -> None:
             self.leader[a] = a
-            self.size[b], self.allowed[b], self.refused[b] = saved
+            self.size[b], self.settled[b], self.allowed[b], self.refused[b] = saved
             del self.rivals[b][lengths[0] :], self.outgoing[b][lengths[1] :]
             for signature in added:
                 del self.signatures[signature]
@@ -104,6 +112,7 @@ class _Merger:
         self.undo.append(restore)
         self.leader[a] = b
         self.size[b] += self.size[a]
+        self.settled[b] |= self.settled[a]
         self.allowed[b] |= self.allowed[a]
         self.refused[b] |= self.refused[a]
         self.rivals[b] += self.rivals[a]
@@ -115,14 +124,12 @@ class _Merger:
                 added.append(signature)
                 self.outgoing[b].append(transition)
             else:
-                consequences += zip(self.outputs(twin), self.outputs(transition), strict=True)
+                consequences += zip(self.outputs[twin], self.outputs[transition], strict=True)
         return consequences
 
-    def outputs(self, transition: int) -> list[int]:
-        labels = self.strategy.place_labels
-        return sorted(self.strategy.net.postsets[transition], key=labels.__getitem__)
-
     def quotient(self) -> Strategy:
+        if max(self.size, default=1) == 1:
+            return self.strategy
         strategy, builder = self.strategy, StrategyBuilder(self.strategy.game)
         places = [builder.place(x, self.find(p)) for p, x in enumerate(strategy.place_labels)]
         net = strategy.net
@@ -137,7 +144,7 @@ def _mask(transitions: frozenset[int]) -> int:
 
 def _needed_refusals(strategy: Strategy, prefix: Prefix, numbers: dict[int, int]) -> list[int]:
     """For each place, as bits: what it refuses, another copy allows, and could be enabled."""
-    inputs = strategy.game.telling_inputs
+    inputs, presets = strategy.game.telling_inputs, strategy.game.net.presets
     wanted: defaultdict[int, set[int]] = defaultdict(set)
     for label, commitment in zip(strategy.place_labels, strategy.commitments, strict=True):
         wanted[label] |= commitment
@@ -150,7 +157,9 @@ def _needed_refusals(strategy: Strategy, prefix: Prefix, numbers: dict[int, int]
         if refusals := wanted[label] - strategy.commitments[place]:
             company = BitMap.union(*(prefix.concurrent[token] for token in tokens))
             for t in refusals:
-                if all(prefix.labelled[p].intersect(company) for p, _ in inputs[t]):
+                if len(presets[t]) == 1:
+                    refused[place] |= 1 << t
+                elif all(prefix.labelled[p].intersect(company) for p, _ in inputs[t]):
                     demands = [
                         (prefix.labelled[p] & company, n - (p == label)) for p, n in inputs[t]
                     ]

@@ -1,7 +1,7 @@
 """Makes a winning strategy small, cheaply. Whatever is returned has passed the checker as it is."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
@@ -9,16 +9,19 @@ from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy, memoryless
-from petrisynth.model.values import value
+from petrisynth.model.values import replace, value
 from petrisynth.progress import Progress
 from petrisynth.strategies.lanes import with_lanes
 from petrisynth.strategies.merging import merged
+from petrisynth.strategies.probing import stumbles
 
 _FEW_COPIES = 12
 """With more copies than this for like tokens, a net is checked by counting, and not polished."""
 
 _MANY_TRANSITIONS = 60
 """Below this, polishing is affordable and symmetry saves nothing."""
+_WHIMS = 0, 7, 100
+_PROBING_COST = 10
 _POLISHING_EFFORT = 4_000
 """How much the checker may do for trial simplifications, as `_cost` counts it."""
 
@@ -90,13 +93,16 @@ def without_memory(
         t for t, arcs in enumerate(net.inputs) if any(t not in allowed.get(p, ()) for p, _ in arcs)
     )
     kept = net.closure(net.initial, frozenset(refused))
+    simple = memoryless(game, kept)
+    if any(stumbles(Draft.of(simple), whim=whim) for whim in _WHIMS):
+        return None
     if sociable and len(kept) >= _MANY_TRANSITIONS:
         from petrisynth.checker.mirrors import used_without_memory
 
         with progress.phase("check"):
             used = used_without_memory(game, kept)
         return None if used is None else memoryless(game, [t for t in kept if t in used])
-    return finished(memoryless(game, kept), progress)
+    return finished(simple, progress)
 
 
 def _depth_first(strategy: Strategy) -> list[int]:
@@ -132,15 +138,18 @@ def shrunk(certified: Certified, progress: Progress) -> Strategy:
     with progress.phase("extract"):
         effort = _POLISHING_EFFORT
         certified = _merged(certified, progress)
-        trials = _simplifications(certified.strategy)
-        while 2 * _cost(certified.prefix) < effort and (draft := next(trials, None)):
-            judge = Judge(draft, safe_only=True)
+        cost, trials = _cost(certified.prefix), _simplifications(certified)
+        while 2 * cost < effort and (trial := next(trials, None)):
+            if stumbles(*trial):
+                effort -= cost // _PROBING_COST + 1
+                continue
+            judge = Judge(trial[0], safe_only=True)
             wins = judge.first_failure() is None
             effort -= _cost(judge.prefix) + judge.markings
             if wins and _size(simpler := judge.prefix.reachable_net()) < _size(certified.strategy):
                 effort -= 2 * _cost(judge.prefix)
                 certified = _merged(certify(simpler, progress) or certified, progress)
-                trials = _simplifications(certified.strategy)
+                cost, trials = _cost(certified.prefix), _simplifications(certified)
         return certified.strategy
 
 
@@ -162,26 +171,37 @@ def _size(strategy: Strategy) -> tuple[int, int]:
     return len(strategy.net.places), len(strategy.net.transitions)
 
 
-def _simplifications(strategy: Strategy) -> Iterator[Draft]:
-    """Variants in which one copy stands in for another, or one commitment is smaller."""
-    game, labels = strategy.game, strategy.place_labels
+def _simplifications(certified: Certified) -> Iterator[tuple[Draft, list[int]]]:
+    """Variants in which one copy stands in for another, or one commitment is smaller.
+
+    Each comes with the transitions that lead to the change.
+    """
+    strategy, prefix = certified.strategy, certified.prefix
+    game, labels, whole = strategy.game, strategy.place_labels, Draft.of(strategy)
     copies: defaultdict[int, list[int]] = defaultdict(list)
     for place, label in enumerate(labels):
         copies[label].append(place)
+    conditions = {place: [condition] for condition, place in enumerate(prefix.places)}
+    uses = {(prefix.places[c], e.label): e.preset for e in prefix.events for c in e.preset}
+
+    def route(goal: Sequence[int]) -> list[int]:
+        return [prefix.events[event].label for event in prefix.past(goal)]
+
     for place, commitment in enumerate(strategy.commitments):
         if labels[place] not in game.environment and len(commitment) > 1:
             for transition in sorted(commitment):
-                draft = _variant(strategy, copies, {})
+                draft = _variant(whole, copies, {})
+                draft.commitments = [*whole.commitments]
                 draft.commitments[place] = commitment - {transition}
-                yield draft
+                yield draft, route(uses.get((place, transition), ()))
     for places in copies.values():
-        for gone in reversed(places):
-            yield from (_variant(strategy, copies, {gone: kept}) for kept in places if kept != gone)
+        for gone in reversed(places) if len(places) > 1 else ():
+            way = route(conditions.get(gone, ()))
+            yield from ((_variant(whole, copies, {gone: p}), way) for p in places if p != gone)
 
 
-def _variant(strategy: Strategy, copies: dict[int, list[int]], stand_in: dict[int, int]) -> Draft:
-    draft = Draft.of(strategy)
-    original = draft.respond
+def _variant(whole: Draft, copies: dict[int, list[int]], stand_in: dict[int, int]) -> Draft:
+    original = whole.respond
     replaced = {kept: gone for gone, kept in stand_in.items()}
 
     def respond(transition: int, preset: Multiset) -> list[int] | None:
@@ -189,11 +209,10 @@ def _variant(strategy: Strategy, copies: dict[int, list[int]], stand_in: dict[in
         if postset is None:
             postset = original(transition, multiset(replaced.get(p, p) for p in preset))
         if postset is None:
-            outputs = strategy.game.net.postsets[transition]
+            outputs = whole.game.net.postsets[transition]
             if not all(place in copies for place in outputs):
                 return None
             postset = [copies[place][0] for place in outputs]
         return [stand_in.get(place, place) for place in postset]
 
-    draft.respond, draft.initial = respond, [stand_in.get(p, p) for p in draft.initial]
-    return draft
+    return replace(whole, respond=respond, initial=[stand_in.get(p, p) for p in whole.initial])

@@ -23,8 +23,9 @@ from petrisynth.engines.decision_sets.decision_set import (
     threatened,
 )
 from petrisynth.engines.decision_sets.segment import Run, Segment
+from petrisynth.engines.decision_sets.successor import Successor
 from petrisynth.engines.decision_sets.threats import Lemma, Threats
-from petrisynth.logic.formula import FALSE, TRUE, Formula
+from petrisynth.logic.formula import TRUE, Formula
 from petrisynth.model.monitor import LEDGER, Monitor
 
 
@@ -32,7 +33,7 @@ class Arena:
     def __init__(self, formula: Formula, board: Board, threats: Threats) -> None:
         self.formula, self.board, self.threats = formula, board, threats
         self.segment = Segment(formula, board, self._any_start(), TRUE)
-        require_winning(self.segment)
+        require_winning(self.segment, is_open=True)
         self.knowledge = formula.variable()
         """The assumption that the environment may play every edge."""
         self.playable: dict[Edge, int] = {}
@@ -43,7 +44,7 @@ class Arena:
         self._positions = {feature: number for number, feature in enumerate(self.inputs)}
         self._unless: dict[Edge, list[int]] = {}
         self._lemmas: set[Lemma] = set()
-        self._successors: dict[Edge, Symbolic] = {}
+        self._successors: dict[Edge, Successor] = {}
         self.learn_threats()
 
     def _any_start(self) -> Symbolic:
@@ -112,7 +113,7 @@ class Arena:
         start = self.segment.start
         return [*(start[f] for f in cube.present), *(-start[f] for f in cube.absent)]
 
-    def successor(self, edge: Edge) -> Symbolic:
+    def successor(self, edge: Edge) -> Successor:
         if edge not in self._successors:
             self._successors[edge] = self.threats.symbolic_successor(self.segment, edge)
         return self._successors[edge]
@@ -132,8 +133,7 @@ class Arena:
     def outside(self, cube: Cube, edge: Edge) -> list[int]:
         """A disjunction that says the edge does not lead into the cube."""
         after = self.successor(edge)
-        lacking = [-after.get(feature, FALSE) for feature in cube.present]
-        return lacking + [after.get(feature, FALSE) for feature in cube.absent]
+        return [*(-after[feature] for feature in cube.present), *(after[f] for f in cube.absent)]
 
     def move(self, state: DecisionSet, rules: list[int]) -> Run | list[int]:
         """A segment from `state`; or, if there is none, the part of its description to blame."""

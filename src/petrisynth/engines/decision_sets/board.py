@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations, filterfalse, product
 
 from petrisynth.engines.decision_sets.decision_set import (
     ALLOWS,
@@ -18,6 +18,7 @@ from petrisynth.engines.decision_sets.decision_set import (
     occupied,
     occupied_slots,
 )
+from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.game import Game
 from petrisynth.model.monitor import LEDGER
 from petrisynth.model.net import Multiset, Weights, multiset, weights
@@ -115,6 +116,27 @@ class Board:
         )
 
     @cached_property
+    def concurrency(self) -> Concurrency:
+        """Of the plays that enter no bad place."""
+        return Concurrency(self.net, self.game.fatal_transitions)
+
+    @cached_property
+    def origins(self) -> dict[int, list[int]]:
+        """For places of the environment: one of these has a token before it gets one."""
+        places = sorted(self.game.environment)
+        found = {place: self.partners(self.net.producers[place]) for place in places}
+        return {place: sorted(origins) for place, origins in found.items() if origins is not None}
+
+    def partners(self, transitions: Iterable[int]) -> set[int] | None:
+        """Places of the environment such that each of these takes from one, unless it is fatal."""
+        game, found = self.game, set[int]()
+        for transition in filterfalse(game.fatal_transitions.__contains__, transitions):
+            if transition not in game.environment_transitions:
+                return None
+            found.add(min(game.environment.intersection(self.net.presets[transition])))
+        return found
+
+    @cached_property
     def opening(self) -> Firing:
         """The initial marking, as a firing out of nothing."""
         return Firing(-1, (), self._free_slots(self.net.initial, set()))
@@ -136,28 +158,24 @@ class Board:
 
     def moves(self, mcut: DecisionSet) -> Iterator[Firing]:
         """The firable instances in which the environment takes part."""
-        game, slots = self.game, occupied_slots(mcut)
-        willing: dict[tuple[int, int], list[int]] = {}
-        for kind, slot, transition in mcut:
-            if kind == ALLOWS:
-                willing.setdefault((self.place(slot), transition), []).append(slot)
-        candidates = set()
-        for slot in slots:
-            if (place := self.place(slot)) in game.environment:
-                for transition in self.net.consumers[place]:
-                    willing.setdefault((place, transition), []).append(slot)
-                    candidates.add(transition)
-        for transition in sorted(candidates):
-            arcs = self.net.inputs[transition]
-            if all((place, transition) in willing for place, _ in arcs):
+        tokens: dict[int, list[int]] = {}
+        for slot in (slots := occupied_slots(mcut)):
+            tokens.setdefault(slot % self._size, []).append(slot)
+        game, net = self.game, self.net
+        for t in filter(game.environment_transitions.__contains__, net.within(tokens)):
+            willing = [
+                [s for s in tokens[p] if p in game.environment or (ALLOWS, s, t) in mcut]
+                for p, _ in net.inputs[t]
+            ]
+            if all(willing):
                 choices = (
-                    combinations(self._sample(mcut, willing[p, transition], n), n) for p, n in arcs
+                    combinations(self._sample(mcut, some, count), count)
+                    for some, (_, count) in zip(willing, net.inputs[t], strict=True)
                 )
                 for choice in product(*choices):
                     takes = sum(choice, ())
                     staying = set(slots).difference(takes)
-                    puts = self._free_slots(self.net.postsets[transition], staying)
-                    yield Firing(transition, takes, puts)
+                    yield Firing(t, takes, self._free_slots(net.postsets[t], staying))
 
     def _sample(self, mcut: DecisionSet, slots: list[int], count: int) -> list[int]:
         if not self.sampling or len(slots) <= _FEW:
@@ -196,4 +214,4 @@ class Board:
         dead = {slot for place in idle for slot in self.slots[place]}
         if not dead:
             return state
-        return frozenset(f for f in state if f[1] not in dead or not concerns_token(f))
+        return state.difference([f for f in state if f[1] in dead and concerns_token(f)])

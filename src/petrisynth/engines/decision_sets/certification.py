@@ -38,16 +38,16 @@ def certify_plan(task: Task, board: Board, threats: Threats, plan: Node) -> Stra
         _learn_from(failure, judge, extraction, board, threats, plan)
         return None
     if not judge.prefix.safe:
-        extraction = _extracted(task, board, unwind(plan, board), share_sinks=False)
+        extraction = _extracted(task, board, unwind(plan, board), sharing=False)
         judge, failure = _judged(task, extraction)
         if failure or not judge.prefix.safe:
             raise InternalError("a winning strategy did not stay winning when it was made safe")
     return shrunk(Certified(extraction.strategy, judge.prefix), progress)
 
 
-def _extracted(task: Task, board: Board, plan: Node, share_sinks: bool = True) -> Extraction:
+def _extracted(task: Task, board: Board, plan: Node, sharing: bool = True) -> Extraction:
     with task.progress.phase("extract"):
-        return extract(plan, board, share_sinks)
+        return extract(plan, board, sharing)
 
 
 def _judged(task: Task, extraction: Extraction) -> tuple[Judge, Failure | None]:

@@ -1,6 +1,9 @@
 """The winning conditions, as clauses over a segment. Each binds while `when` holds."""
 
 from collections import defaultdict
+from functools import cache
+from itertools import starmap
+from operator import neg
 
 from petrisynth.engines.decision_sets.decision_set import EXCUSED, OWES
 from petrisynth.engines.decision_sets.segment import Segment
@@ -8,7 +11,8 @@ from petrisynth.logic.formula import FALSE, TRUE
 from petrisynth.model.monitor import LEDGER
 
 
-def require_winning(segment: Segment) -> None:
+def require_winning(segment: Segment, is_open: bool = False) -> None:
+    """An open segment starts anywhere, so its commitments are not narrowed to what can happen."""
     safety(segment, segment.active)
     determinism(segment, segment.active)
     deadlock_avoidance(segment, segment.active)
@@ -17,7 +21,7 @@ def require_winning(segment: Segment) -> None:
     for covered in segment.steps.doomed:
         segment.formula.add(-segment.active, *(-literal for literal in covered))
     if segment.board.game.terminates:
-        foresee_deadlock(segment, segment.active)
+        foresee_deadlock(segment, segment.active, is_open)
 
 
 def safety(segment: Segment, when: int) -> None:
@@ -60,7 +64,7 @@ def deadlock_avoidance(segment: Segment, when: int) -> None:
     alive = liveliness(segment)
     if alive != TRUE:
         for covered in enabling(segment).values():
-            segment.formula.add(-when, alive, *(-literal for literal in covered))
+            segment.formula.add(-when, alive, *map(neg, covered))
 
 
 def progress(segment: Segment, when: int) -> None:
@@ -74,21 +78,35 @@ def progress(segment: Segment, when: int) -> None:
             formula.add(-when, -segment.at_mcut, -idle, -segment.rest.get((OWES, slot, 0), FALSE))
 
 
-def foresee_deadlock(segment: Segment, when: int) -> None:
-    """Tokens that allow nothing enable no transition. Only for games in which every play ends.
+def foresee_deadlock(segment: Segment, when: int, is_open: bool) -> None:
+    """Tokens that stay to the end enable no transition. Only for games in which every play ends.
 
-    Such tokens stay to the end, where that transition would make a deadlock. So this follows
-    from deadlock avoidance, but spares the search the way there.
+    At the end, that transition would make a deadlock. So this follows from deadlock avoidance,
+    but spares the search the way there.
     """
     formula, board = segment.formula, segment.board
-    idle: defaultdict[int, list[int]] = defaultdict(list)
-    for slot, literal in segment.idle.items():
-        idle[board.place(slot)].append(literal)
-    for transition in sorted({t for place in idle for t in board.net.consumers[place]}):
-        arcs = board.net.inputs[transition]
-        if all(len(idle.get(place, ())) >= count for place, count in arcs):
-            stuck = (formula.at_least(idle[place], count)[count] for place, count in arcs)
-            formula.add(-when, -segment.at_mcut, *(-literal for literal in stuck))
+    staying: defaultdict[int, list[int]] = defaultdict(list)
+    for slot, literal in (_staying(segment) if is_open else segment.idle).items():
+        staying[board.place(slot)].append(literal)
+    too_few = cache(lambda place, count: -formula.at_least(staying[place], count)[count])
+    for transition in board.net.within(staying):
+        formula.add(-when, -segment.at_mcut, *starmap(too_few, board.net.inputs[transition]))
+
+
+def _staying(segment: Segment) -> dict[int, int]:
+    """For slots of the system: the token allows nothing, or waits for what can no longer come."""
+    formula, board, staying = segment.formula, segment.board, dict(segment.idle)
+    coming = {place: formula.variable() for place in board.origins}
+    for place, origins in board.origins.items():
+        here = (segment.present.get(slot, FALSE) for slot in board.slots[place])
+        formula.add(-coming[place], *here, *(coming.get(p, TRUE) for p in origins))
+    for slot, idle in staying.items():
+        awaited = board.partners(board.net.consumers[board.place(slot)])
+        if awaited and awaited <= coming.keys():
+            stays = staying[slot] = formula.variable()
+            formula.add(-idle, stays)
+            formula.add(-segment.present[slot], *map(coming.__getitem__, sorted(awaited)), stays)
+    return staying
 
 
 def liveliness(segment: Segment) -> int:
@@ -99,8 +117,6 @@ def liveliness(segment: Segment) -> int:
 
 def enabling(segment: Segment) -> dict[int, list[int]]:
     """For each transition that the end of the segment may enable, the conjunction that says so."""
-    board, steps = segment.board, segment.steps
-    marked = {board.place(slot) for slot in segment.present}
-    touched = sorted({t for place in marked for t in board.net.consumers[place]})
-    presets, inputs = board.net.presets, board.net.inputs
-    return {t: steps.covering(inputs[t]) for t in touched if marked.issuperset(presets[t])}
+    net, holds = segment.board.net, cache(segment.steps.holds)
+    marked = map(segment.board.place, segment.present)
+    return {t: [*starmap(holds, net.inputs[t])] for t in net.within(marked)}

@@ -6,6 +6,7 @@ only its place, commitment and slot, since whatever consumes it also consumes on
 """
 
 from collections.abc import Hashable
+from typing import NamedTuple
 
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.decision_set import (
@@ -30,16 +31,16 @@ class Extraction:
     """The edge that each transition of the environment stands for, by label and preset."""
 
 
-def extract(root: Node, board: Board, share_sinks: bool = False) -> Extraction:
-    """With `share_sinks`, the order in which like tokens get to a sink makes no new places.
+def extract(root: Node, board: Board, sharing: bool = False) -> Extraction:
+    """With `sharing`, the order in which like tokens get to a sink makes no new places.
 
-    The net is then unsafe if a firing comes twice in a play.
+    The net is then unsafe if a firing comes twice in a play. Also, tokens that go on alone in the
+    same way share a place, if the game never has two on it. That spares much merging.
     """
-    return _Extractor(board, share_sinks).run(root)
+    return _Extractor(board, sharing).run(root)
 
 
-@value
-class _Site:
+class _Site(NamedTuple):
     node: Node
     retired_at: Node | None = None
     """Loops that started at different nodes run side by side, so they share no places."""
@@ -49,10 +50,15 @@ class _Site:
 
 
 class _Extractor:
-    def __init__(self, board: Board, share_sinks: bool) -> None:
-        self.board, self.share_sinks = board, share_sinks
+    def __init__(self, board: Board, sharing: bool) -> None:
+        self.board, self.sharing = board, sharing
         self.builder = StrategyBuilder(board.game)
         self.moves: dict[tuple[int, Multiset], Edge] = {}
+        self.ways: dict[Hashable, int] = {}
+        self.fates: dict[_Site, list[Hashable]] = {}
+        self.alone = {
+            p for p in range(len(board.slots)) if sharing and board.concurrency.is_safe(p)
+        }
         self.takers: dict[Node, dict[int, list[int]]] = {}
         self.commitments: dict[Node, dict[int, frozenset[int]]] = {}
         self.visited: set[tuple[_Site, frozenset[tuple[int, int]]]] = set()
@@ -107,14 +113,32 @@ class _Extractor:
         postset = []
         for arc, (label, slot) in enumerate(zip(outputs, firing.puts, strict=True)):
             if slot == NO_SLOT:
-                alike = self.share_sinks and any(
+                alike = self.sharing and any(
                     len(self.board.slots[self.board.place(s)]) > 1 for s in firing.takes
                 )
-                postset.append(self.builder.place(label, (firing if alike else event, arc)))
+                copy = None if label in self.alone else (firing if alike else event, arc)
+                postset.append(self.builder.place(label, copy))
             else:
                 tokens[slot] = self.builder.place(label, self.fate(site, index, slot))
                 postset.append(tokens[slot])
         return postset
+
+    def consumption(self, site: _Site, taker: int) -> Hashable:
+        """Stands for a firing, and for all others of one token that lead to the same places."""
+        if site not in self.fates:
+            firings, board = site.node.run.firings, self.board
+            fates = self.fates[site] = [(site, index) for index in range(len(firings))]
+            for index, firing in reversed([*enumerate(firings)] * (not site.node.run.continues)):
+                places = (
+                    *board.net.presets[firing.transition],
+                    *board.net.postsets[firing.transition],
+                )
+                if len(firing.takes) == 1 and self.alone.issuperset(places):
+                    after = (
+                        self.fate(site, index, slot) for slot in firing.puts if slot != NO_SLOT
+                    )
+                    fates[index] = self.ways.setdefault((firing, *after), len(self.ways))
+        return self.fates[site][taker]
 
     def fate(self, site: _Site, index: int, slot: int) -> Hashable:
         """What becomes of the token that is in `slot` after a firing, or at the start for -1."""
@@ -125,7 +149,7 @@ class _Extractor:
             node = site.node
             taker = next((i for i in self.takers_of(node, slot) if i > index), None)
             if taker is not None:
-                return "consumed", site, taker, slot
+                return "consumed", self.consumption(site, taker), slot
             if occupied(slot) in node.run.retired:
                 site = site.along(RETIRE)
             elif node.run.continues:

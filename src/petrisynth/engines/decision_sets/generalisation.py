@@ -20,7 +20,7 @@ from petrisynth.engines.decision_sets.decision_set import (
 )
 from petrisynth.engines.decision_sets.traps import Trap
 from petrisynth.logic.formula import FALSE, TRUE
-from petrisynth.model.concurrency import Concurrency, bits
+from petrisynth.model.concurrency import bits
 
 _DROPPING_ORDER = (
     (ALLOWS, True),
@@ -47,12 +47,11 @@ class Generaliser:
     def _exclude_unreachable_starts(self) -> None:
         """Only reachable decision sets are ever looked up, so a cube need not be true of others."""
         board, start = self.arena.board, self.arena.segment.start
-        concurrency = Concurrency(board.net, board.game.fatal_transitions)
         empty: defaultdict[int, list[int]] = defaultdict(list)
         earlier, add = 0, self.formula.backend.add
         for slot in occupied_slots(start):
             place, literal = board.place(slot), -start[occupied(slot)]
-            for other in bits(earlier & ~concurrency.beside[place]):
+            for other in bits(earlier & ~board.concurrency.beside[place]):
                 for rival in empty[other]:
                     add((literal, rival))
             empty[place].append(literal)

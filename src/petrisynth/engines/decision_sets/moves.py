@@ -64,8 +64,8 @@ def successors(
 ) -> dict[Edge, DecisionSet]:
     """Where play can go after a run. `sequence` gives the transitions fired up to its end."""
     game = board.game
-    players = game.environment_tokens(map(board.place, occupied_slots(run.rest)))
-    if players > 1:
+    slots = () if game.has_one_environment else occupied_slots(run.rest)
+    if game.environment_tokens(map(board.place, slots)) > 1:
         raise SecondEnvironmentError(sequence())
     try:
         if run.full_places:

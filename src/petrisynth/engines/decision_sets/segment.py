@@ -231,11 +231,12 @@ class Segment:
         """
         game, formula, renewed = self.board.game, self.formula, self.steps.renewed
         excused = self.rest.get(EXCUSED, FALSE)
-        return [-formula.both(excused, choice) for choice in self._choices] + [
+        wishes = [-formula.both(excused, choice) for choice in self._choices] + [
             -formula.all_of((idle, renewed.get(slot, FALSE), self.at_mcut, -excused))
             for slot, idle in self.idle.items()
             if not game.fatal_transitions.issuperset(game.net.consumers[self.board.place(slot)])
         ]
+        return [wish for wish in wishes if wish != TRUE]
 
     @cached_property
     def unhurried(self) -> list[int]:

@@ -49,6 +49,7 @@ class Pass:
         self.doomed: list[list[int]] = list(map(self.covering, board.doomed))
         self.arrivals: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         """For each slot, the position and literal of every step that may fill it."""
+        self._fires: dict[tuple[int, int], int] = {}
         self._turns: dict[int, int] = {}
         self._arrived_since: dict[int, list[int]] = {}
 
@@ -79,7 +80,7 @@ class Pass:
         formula, board = self.formula, self.board
         self._note_crowding(transition, copy)
         step = Step(transition, copy, len(self.steps), formula.variable(), {}, {})
-        self.steps[transition, copy] = step
+        self.steps[transition, copy], self._fires[transition, copy] = step, step.fires
         formula.add(-step.fires, after)
         for place, count in board.net.inputs[transition]:
             self._take(step, self._candidates(place, transition) if slot is None else [slot], count)
@@ -184,7 +185,7 @@ class Pass:
         return since[late]
 
     def firings(self, model: Model) -> tuple[Firing, ...]:
-        fired = (step for step in self.steps.values() if step.fires in model)
+        fired = map(self.steps.__getitem__, model.select(self._fires))
         return tuple(step.only_firing or self._firing(step, model) for step in fired)
 
     def _firing(self, step: Step, model: Model) -> Firing:

@@ -10,23 +10,17 @@ from collections import defaultdict
 
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.decision_set import (
-    CONTINUE,
-    OWES,
     RETIRE,
-    THREAT,
-    WATCHED,
     DecisionSet,
     Edge,
     Firing,
-    Symbolic,
     allows,
-    concerns_token,
     occupied,
     threatened,
 )
-from petrisynth.engines.decision_sets.obligations import marks_after
 from petrisynth.engines.decision_sets.segment import Run, Segment
-from petrisynth.logic.formula import FALSE, TRUE, Constants, Formula
+from petrisynth.engines.decision_sets.successor import Successor
+from petrisynth.logic.formula import FALSE, TRUE, Constants
 from petrisynth.model.values import value
 
 Pattern = tuple[tuple[int, tuple[int, ...]], ...]
@@ -72,30 +66,15 @@ class Threats:
     def number(self, pattern: Pattern, slots: frozenset[int]) -> int:
         return self.numbers.setdefault((pattern, slots), len(self.numbers))
 
-    def symbolic_successor(self, segment: Segment, edge: Edge) -> Symbolic:
+    def symbolic_successor(self, segment: Segment, edge: Edge) -> Successor:
         end = segment.retired if edge == RETIRE else segment.rest
-        return self._after(segment.formula, segment.board, end, edge)
+        return Successor(segment.formula, segment.board, end, edge, self.inherited.get(edge, {}))
 
     def successor(self, board: Board, run: Run, edge: Edge) -> DecisionSet:
-        end = dict.fromkeys(run.retired if edge == RETIRE else run.rest, TRUE)
-        return frozenset(self._after(Constants(), board, end, edge))
-
-    def _after(self, formula: Formula, board: Board, end: Symbolic, edge: Edge) -> Symbolic:
-        if edge in (CONTINUE, RETIRE):
-            return dict(end)
-        gone = {*edge.takes, *edge.puts}
-        state = dict(end)
-        for feature in [f for f in end if f[1] in gone or f[0] == THREAT]:
-            if feature[0] == THREAT or concerns_token(feature):
-                del state[feature]
-        state.update(dict.fromkeys(board.arrivals(edge), TRUE))
-        if monitor := board.game.monitor:
-            state = {f: x for f, x in state.items() if f[0] not in (OWES, WATCHED)}
-            state |= marks_after(formula, board, end, edge, monitor.rules[edge.transition])
-        for after, before in self.inherited.get(edge, {}).items():
-            if threatened(before) in end:
-                state[threatened(after)] = end[threatened(before)]
-        return state
+        state = run.retired if edge == RETIRE else run.rest
+        end = dict.fromkeys(state, TRUE)
+        after = Successor(Constants(), board, end, edge, self.inherited.get(edge, {}))
+        return state.difference(after.outdated()).union(after.new)
 
     def teach(self, segment: Segment, known: set[Lemma]) -> None:
         """Add the lemmas that are not yet `known` to a segment, where their premises exist."""

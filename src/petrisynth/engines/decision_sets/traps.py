@@ -4,8 +4,12 @@ Moves back into the cube are taken to lose. That is sound for *futile* moves, wh
 not make for ever: any, where every play ends, and otherwise those within a turn or late.
 """
 
+from collections import defaultdict
+from itertools import chain
+
 from petrisynth.engines.decision_sets.arena import Arena
-from petrisynth.engines.decision_sets.decision_set import Edge
+from petrisynth.engines.decision_sets.decision_set import CONTINUE, Edge
+from petrisynth.engines.decision_sets.successor import Successor
 from petrisynth.logic.formula import FALSE, SHRINK_CONFLICTS, TRUE, Model
 
 _ROUNDS = 3
@@ -20,25 +24,37 @@ class Trap:
         self._kept = {literal: formula.variable() for literal in literals}
         self.hypothesis = formula.variable()
         """Every edge after a futile move leads out of the cube of the kept literals."""
-        self._afterwards: dict[Edge, dict[int, int]] = {}
+        self._edges = edges
         self._escapes: dict[tuple[int, int], int] = {}
-        signed = [(x, arena.features[abs(x)], 1 if x > 0 else -1) for x in literals]
+        by_slot: defaultdict[int, list[int]] = defaultdict(list)
+        by_kind: defaultdict[int, list[int]] = defaultdict(list)
+        for position, literal in enumerate(literals):
+            kind, slot, _ = arena.features[abs(literal)]
+            by_slot[slot].append(position)
+            by_kind[kind].append(position)
+        # An edge changes few features, and the others offer the same ways out as before it.
+        unchanged = [self._escape(literal, arena.successor(CONTINUE)) for literal in literals]
         for edge in edges:
-            after = arena.successor(edge)
-            self._afterwards[edge] = {x: sign * after.get(f, FALSE) for x, f, sign in signed}
-            pairs = self._afterwards[edge].items()
-            ways = [self._escapes.get(pair) or self._escape(*pair) for pair in pairs]
+            after, ways = arena.successor(edge), unchanged.copy()
+            for index, keys in (by_slot, after.slots), (by_kind, after.kinds):
+                for position in chain.from_iterable(index[key] for key in keys if key in index):
+                    ways[position] = self._escape(literals[position], after)
             formula.add(-self.hypothesis, -futile, *arena.unless_taken(edge), *ways)
 
-    def _escape(self, literal: int, afterwards: int) -> int:
+    def _afterwards(self, literal: int, after: Successor) -> int:
+        features = self.arena.features
+        return after[features[literal]] if literal > 0 else -after[features[-literal]]
+
+    def _escape(self, literal: int, after: Successor) -> int:
+        """Implies that the literal is kept, and is false after the edge."""
+        afterwards = self._afterwards(literal, after)
         if afterwards in (TRUE, FALSE):
-            way = FALSE if afterwards == TRUE else self._kept[literal]
-        else:
-            way = self.formula.variable()
+            return FALSE if afterwards == TRUE else self._kept[literal]
+        if (literal, afterwards) not in self._escapes:
+            way = self._escapes[literal, afterwards] = self.formula.variable()
             self.formula.add(-way, self._kept[literal])
             self.formula.add(-way, -afterwards)
-        self._escapes[literal, afterwards] = way
-        return way
+        return self._escapes[literal, afterwards]
 
     def closed(
         self, cube: list[int], rules: list[int], needed: set[int] | None
@@ -63,10 +79,10 @@ class Trap:
             cube = wider
 
     def _joined(self, cube: list[int], model: Model) -> list[int] | None:
-        guard = self.arena.segment.guard
+        guard, successor = self.arena.segment.guard, self.arena.successor
         joins = (
-            [literal for literal in cube if after[literal] in model]
-            for edge, after in self._afterwards.items()
+            [literal for literal in cube if self._afterwards(literal, successor(edge)) in model]
+            for edge in self._edges
             if self._futile in model and all(literal in model for literal in guard(edge))
         )
         return max(joins, key=len, default=None)
@@ -74,16 +90,16 @@ class Trap:
     def widest(self, cube: list[int], rules: list[int], growing: bool) -> list[int]:
         """Drops literals from a trap, first ones first."""
         needed: set[int] = set()
+        tried: dict[int, int] = {}
+        """The size of the cube when each literal was last tried."""
         for _ in range(1 if growing else _ROUNDS):
-            size = len(cube)
             for candidate in cube.copy():
-                trial = [literal for literal in cube if literal != candidate]
-                if len(trial) < len(cube):
+                if candidate in cube and tried.get(candidate) != len(cube):
+                    trial = [literal for literal in cube if literal != candidate]
+                    tried[candidate] = len(cube)
                     wider = self.closed(trial, rules, needed if growing else None)
                     cube = cube if wider is None else wider
                     needed.add(candidate)
-            if len(cube) == size:
-                break
         return cube
 
     def settle(self, cube: list[int]) -> None:

@@ -69,7 +69,7 @@ class Tree:
     def grow(self, parent: Branch, edge: Edge) -> None:
         played = TRUE if edge in (CONTINUE, RETIRE) else self.formula.variable()
         active = self.formula.all_of((played, parent.segment.active, *parent.segment.guard(edge)))
-        start = self.threats.symbolic_successor(parent.segment, edge)
+        start = self.threats.symbolic_successor(parent.segment, edge).whole()
         child = parent.children[edge] = self._plant(start, active)
         child.parent, child.edge, child.played = parent, edge, played
         child.overdue = self._overdue_after(parent, edge)
@@ -95,7 +95,8 @@ class Tree:
         formula, link = self.formula, self.formula.variable()
         for literal in (self.epoch, target.needed, *parent.segment.guard(edge)):
             formula.add(-link, literal)
-        source, goal = self.threats.symbolic_successor(parent.segment, edge), target.segment.start
+        source = self.threats.symbolic_successor(parent.segment, edge).whole()
+        goal = target.segment.start
         # With both markings fixed, so is the set of tokens that still matter.
         live = set(occupied_slots(self.board.live_part(start)))
         for feature in source | goal:
@@ -124,7 +125,7 @@ class Tree:
         A player who can get on can get on without going round in a circle.
         """
         formula, last = self.formula, path[-1].segment
-        end, start = self.threats.symbolic_successor(last, edge), path[0].segment.start
+        end, start = self.threats.symbolic_successor(last, edge).whole(), path[0].segment.start
         escapes = [-last.active, *(-literal for literal in last.guard(edge))]
         if late:
             escapes += -late.segment.late, *(branch.segment.resets for branch in path)
@@ -140,7 +141,7 @@ class Tree:
         self._links.clear()
         for branch in self.branches:
             if branch.parent and branch.edge:
-                start = self.threats.symbolic_successor(branch.parent.segment, branch.edge)
+                start = self.threats.symbolic_successor(branch.parent.segment, branch.edge).whole()
                 branch.segment.start.update((f, x) for f, x in start.items() if f[0] == THREAT)
             self.threats.teach(branch.segment, branch.lemmas)
 

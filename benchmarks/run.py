@@ -16,8 +16,7 @@ from pathlib import Path
 from catalogue import CORPUS, ROOT, Catalogue
 from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
-from petrisynth.running.limits import Limits
-from petrisynth.running.settings import Settings
+from petrisynth.running.settings import Limits, Settings
 from petrisynth.views.terminal import Exit, complain
 from reporting import cells, markdown_table, summary, tsv
 from suites import (

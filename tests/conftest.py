@@ -25,6 +25,6 @@ def forking():
     tests/running/test_hosts.py has the other way, in processes of its own.
     """
     with pytest.MonkeyPatch.context() as patch:
-        for module in "child", "limits":
+        for module in "launching", "limits":
             patch.setattr(f"petrisynth.running.{module}.can_fork", lambda: hasattr(os, "fork"))
         yield

@@ -55,8 +55,8 @@ def solve(
     verdict `unknown`; while minimizing, it gives the smallest strategy so far.
     """
     from petrisynth.running.jobs import solve_game, stopped
-    from petrisynth.running.limits import Limits, within
-    from petrisynth.running.settings import Settings
+    from petrisynth.running.limits import within
+    from petrisynth.running.settings import Limits, Settings
 
     settings = Settings(engine, solver, max_bound, Limits(timeout, memory), minimize)
     started, source = time.monotonic(), _source(game)
@@ -78,7 +78,7 @@ def check(
     Raises InputError if the net is not made of copies of the game's nodes, or is unbounded.
     At a limit, `winning` is None.
     """
-    from petrisynth.running.limits import Limits
+    from petrisynth.running.settings import Limits
     from petrisynth.running.submissions import checked
 
     _expect(strategy, "a strategy or a path", Strategy, str, bytes, os.PathLike)

@@ -105,15 +105,21 @@ def test_the_writer_keeps_all_that_the_examples_say():
     "arcs",
     ["{a, b}", "{ a,b }", "{a, a}", "{a, b,}", "{a b}", "{a, c}", "{a /* b */}", "{a, 2*b}", "{}"],
 )
-def test_plain_lists_are_read_as_token_by_token(arcs, monkeypatch):
+@pytest.mark.parametrize(
+    "rest", ["u: {a} -> {b}", "[x] u: {a} -> {b}", "t: {a} -> {b} u: {b} -> {a}", "// c\nv: {}", ""]
+)
+@pytest.mark.parametrize("transitions", ["t u v", "t[x] u v", "t u t v", "t, u\nv\u00e9", "u v"])
+def test_plain_lines_are_read_as_word_by_word(transitions, arcs, rest, monkeypatch):
+    text = f".places a b .transitions {transitions} .flows t: {arcs} -> {arcs}\n{rest}"
+
     def outcome():
         try:
-            return parse_document(
-                f".places a b .transitions t .flows t: {arcs} -> {arcs}[x]".encode(), "f"
-            )
+            document = parse_document(text.encode(), "f")
         except InputError as error:
             return str(error)
+        return document, [node.position for node in document.transitions.values()]
 
     quick = outcome()
-    monkeypatch.setattr("petrisynth.formats.apt_reader._Parser.plain_tokens", lambda _: {})
+    for line in "transition", "flow":
+        monkeypatch.setattr(f"petrisynth.formats.apt_reader._Parser.plain_{line}", lambda *_: False)
     assert outcome() == quick

@@ -162,3 +162,15 @@ def test_windows_expands_paths_but_not_patterns_and_replaces_the_results(host, t
     assert done.returncode == 0, done.stderr
     assert desk.recorded() == ["a.apt", "b.apt"]
     assert desk.lines()[0]["options"]["env"] == ["E*"]
+
+
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_worker_that_still_waits_for_its_game_is_not_left_behind(sign):
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen([*COMMAND, "solve", "-"], **pipes, start_new_session=True) as process:
+        wait_until(psutil.Process(process.pid).children)
+        workers = psutil.Process(process.pid).children()
+        (os.killpg if sign == signal.SIGINT else os.kill)(process.pid, sign)
+        process.wait(60)
+        assert b"Traceback" not in process.communicate(timeout=60)[1]
+    wait_until(lambda: not any(map(is_running, workers)))

@@ -10,7 +10,8 @@ import psutil
 import pytest
 
 import petrisynth
-from petrisynth.running import race, submissions
+from petrisynth.engines import registry
+from petrisynth.running import submissions
 from support import INSTANCES, long, member, pigeonhole, records, run
 
 ALARM = INSTANCES / "alarm.apt"
@@ -117,6 +118,6 @@ def test_check_takes_limits(hard, monkeypatch):
 
 
 def test_a_failure_inside_an_engine_is_an_internal_error(monkeypatch):
-    monkeypatch.setattr(race, "run_engine", lambda *_: os._exit(7))
+    monkeypatch.setattr(registry, "run_engine", lambda *_: os._exit(7))
     with pytest.raises(petrisynth.InternalError, match="exit status 7"):
         petrisynth.solve(petrisynth.load(INSTANCES / "coin.apt"))

@@ -5,19 +5,20 @@ import time
 import pytest
 
 import petrisynth
+from petrisynth.engines import registry
 from petrisynth.running import race
 from support import INSTANCES, long, pigeonhole, records, run
 
 
 def only(engine, monkeypatch, delay=0):
     """Makes all other engines hang."""
-    real = race.run_engine
+    real = registry.run_engine
 
     def run_engine(name, task):
         time.sleep(delay if name == engine else 600)
         return real(name, task)
 
-    monkeypatch.setattr(race, "run_engine", run_engine)
+    monkeypatch.setattr(registry, "run_engine", run_engine)
 
 
 @pytest.mark.parametrize(

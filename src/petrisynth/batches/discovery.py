@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import CONTROLLER_SUFFIX
@@ -21,7 +22,7 @@ class Entry:
     """The path below the directory that was searched, or else the file's name."""
 
 
-def find_games(paths: list[str]) -> list[Entry]:
+def find_games(paths: Iterable[str]) -> list[Entry]:
     entries: dict[str, Entry] = {}
     for path in paths:
         if path == STANDARD_INPUT:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Protocol
 
-from petrisynth.engines.registry import preload
 from petrisynth.errors import InputError, InternalError
 from petrisynth.running.jobs import Job, Outcome, concluded, failed, run_job
 from petrisynth.running.limits import Limited, ended, within
@@ -62,6 +61,8 @@ def run_alone(jobs: Iterable[Job], receiver: Receiver) -> None:
 
 def run_locally(workers: int, jobs: Iterable[Job], receiver: Receiver) -> None:
     """An exception, also from the receiver, stops whatever still runs."""
+    from petrisynth.engines.registry import preload
+
     running: dict[Limited[Outcome], _Attempt] = {}
     pending = iter(jobs)
     # Workers inherit what is imported here, instead of importing it once a game.

@@ -9,7 +9,7 @@ from petrisynth.running.settings import Settings
 
 @value
 class Request:
-    paths: list[str]
+    paths: tuple[str, ...]
     settings: Settings
     patterns: Patterns
     as_json: bool

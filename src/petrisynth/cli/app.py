@@ -5,7 +5,6 @@ import signal
 import sys
 from typing import NoReturn
 
-from petrisynth.cli import commands
 from petrisynth.cli.parsing import parse
 from petrisynth.errors import InputError
 from petrisynth.views.terminal import ClosedPipeError, Exit, complain, status
@@ -19,6 +18,12 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     try:
         name, arguments = parse(sys.argv[1:])
+        if name == "solve":
+            from petrisynth.cli.solving import solve
+
+            sys.exit(solve(arguments))
+        from petrisynth.cli import commands
+
         sys.exit(getattr(commands, name)(arguments))
     except InputError as error:
         complain("error", str(error))

@@ -1,4 +1,4 @@
-"""What each command does. Each imports its work only when it runs, to start quickly."""
+"""What the other commands do. Each imports its work only when it runs, to start quickly."""
 
 from types import SimpleNamespace
 
@@ -8,33 +8,9 @@ from petrisynth.formats.games import from_game, to_game
 from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import GAME_SUFFIXES, read_document
 from petrisynth.model.game import Game
-from petrisynth.running.limits import Limits
+from petrisynth.running.settings import Limits
 from petrisynth.running.sources import Source, game_from
 from petrisynth.views.terminal import Exit, complain, say, say_json, write
-
-
-def solve(given: SimpleNamespace) -> Exit:
-    from petrisynth.batches.request import Request
-    from petrisynth.batches.solving import solve_paths
-    from petrisynth.running.settings import Settings
-
-    limits = Limits(given.timeout, given.memory)
-    request = Request(
-        paths=given.paths,
-        settings=Settings(given.engine, given.solver, given.max_bound, limits, given.minimize),
-        patterns=_patterns(given),
-        as_json=given.json,
-        jobs=given.jobs,
-        strategy=given.strategy,
-        controllers=given.controllers,
-        report=given.report,
-        out=given.out,
-        results=given.results,
-        csv=given.csv,
-        scheduler=given.scheduler,
-        expect=given.expect,
-    )
-    return solve_paths(request)
 
 
 def check(given: SimpleNamespace) -> Exit:
@@ -136,7 +112,7 @@ def generate(given: SimpleNamespace) -> None:
 
 
 def _patterns(given: SimpleNamespace) -> Patterns:
-    return Patterns(tuple(given.env), tuple(given.bad), tuple(given.pending))
+    return Patterns(given.env, given.bad, given.pending)
 
 
 def _game(given: SimpleNamespace) -> Game:

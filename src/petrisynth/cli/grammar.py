@@ -1,4 +1,4 @@
-"""The commands and their flags, as data. `commands.py` has a function of each command's name."""
+"""The commands and their flags, as data. Each command is a function of its name."""
 
 from collections.abc import Callable
 from typing import Literal

@@ -78,7 +78,7 @@ def _value(argument: Argument, words: list[str]) -> object:
         except ValueError:
             expected = _EXPECTED.get(argument.read, "a number")
             raise InputError(f"{name} must be {expected}, not '{word}'") from None
-    return values if argument.times in "+*" else [argument.default, *values][-1]
+    return tuple(values) if argument.times in "+*" else [argument.default, *values][-1]
 
 
 def _expanded(argument: Argument, word: str) -> list[str]:

@@ -5,12 +5,8 @@ from collections.abc import Callable
 from petrisynth.engines.empty_wins import with_left_waiting
 from petrisynth.engines.stocks import from_small_scale
 from petrisynth.engines.task import GaveUpError, Task
-from petrisynth.model.result import Result, Verdict
+from petrisynth.model.result import OutsideClass, Result, Verdict
 from petrisynth.model.values import replace
-
-
-class OutsideClass(Result):
-    """An `unknown` because the game is unbounded or has several environment players."""
 
 
 def engine(name: str) -> Callable[[Task], Result]:

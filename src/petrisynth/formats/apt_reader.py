@@ -33,7 +33,10 @@ _CURLY_QUOTES = "\u201c\u201d\u201e"
 IDENTIFIER = rf"(?:\w|[^\x00-\x9f{_BLANK}{_CURLY_QUOTES}])++"
 NUMBER = r"[-+]?[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?"
 
-_PLAIN_TOKENS = re.compile(r"\{ *+([A-Za-z_]\w*+(?:, *+[A-Za-z_]\w*+)*+) *+\}", re.ASCII)
+_NAME = r"[A-Za-z_]\w*+"
+_LIST = rf" *+\{{ *+({_NAME}(?:, *+{_NAME})*+) *+\}} *+"
+_PLAIN_NODE = re.compile(rf"({_NAME})\s++(?=[A-Za-z_])", re.ASCII)
+_PLAIN_FLOW = re.compile(rf"({_NAME}) *+:{_LIST}->{_LIST}\s*+(?=[A-Za-z_])", re.ASCII)
 _REPEATABLE = {"options", "places", "transitions", "flows", "final_markings"}
 
 
@@ -147,7 +150,7 @@ class _Parser:
             self.accept(",")
 
     def read_transitions(self) -> None:
-        while self.kind == "word":
+        while self.take_plain(_PLAIN_NODE, self.plain_transition):
             if self.text in self.document.transitions:
                 raise self.error(f"transition '{self.text}' is declared twice")
             position, name = self.position(self.offset), self.word("a transition")
@@ -156,7 +159,7 @@ class _Parser:
             self.accept(",")
 
     def read_flows(self) -> None:
-        while self.kind == "word":
+        while self.take_plain(_PLAIN_FLOW, self.plain_flow):
             if self.text in self.flows:
                 raise self.error(f"transition '{self.text}' has two flows")
             flow = Transition(position=self.position(self.offset))
@@ -189,8 +192,7 @@ class _Parser:
             document.transitions[name] = flow
 
     def tokens(self) -> Tokens:
-        if tokens := self.plain_tokens():
-            return tokens
+        tokens: Tokens = {}
         self.expect("{")
         while self.text != "}":
             start = offset = self.offset
@@ -205,21 +207,36 @@ class _Parser:
         self.advance()
         return tokens
 
-    def plain_tokens(self) -> Tokens:
-        """Most of a large file is lists of distinct, declared places. Those are taken in one go."""
-        plain = None if self.codes else _PLAIN_TOKENS.match(self.source_text, self.offset)
-        names = plain[1].replace(",", " ").split() if plain else []
-        tokens = dict.fromkeys(names, 1)
-        if (
-            not plain
-            or len(tokens) < len(names)
-            or not tokens.keys() <= self.document.places.keys()
-        ):
-            return {}
-        self.tally.count(len(names), self.error)
-        self.matches = self.token.finditer(self.source_text, plain.end())
-        self.advance()
-        return tokens
+    def take_plain(self, line: re.Pattern[str], take: Callable[[re.Match[str]], bool]) -> bool:
+        """Whether a name comes next, after those lines that are plain enough to be taken whole.
+
+        Most of a large file is such. A line that is declined is read word by word.
+        """
+        if self.kind == "word" and not self.codes:
+            start = self.offset
+            while (match := line.match(self.source_text, self.offset)) and take(match):
+                self.offset = match.end()
+            if self.offset > start:
+                self.matches = self.token.finditer(self.source_text, self.offset)
+                self.advance()
+        return self.kind == "word"
+
+    def plain_transition(self, line: re.Match[str]) -> bool:
+        node = Transition(position=self.position(self.offset))
+        return self.document.transitions.setdefault(line[1], node) is node
+
+    def plain_flow(self, line: re.Match[str]) -> bool:
+        name, inputs = line[1], line[2].replace(",", " ").split()
+        outputs = line[3].replace(",", " ").split()
+        preset, postset = dict.fromkeys(inputs, 1), dict.fromkeys(outputs, 1)
+        declared, count = self.document.places.keys(), len(inputs) + len(outputs)
+        if name in self.flows or len(preset) + len(postset) < count:
+            return False
+        if not (preset.keys() <= declared and postset.keys() <= declared):
+            return False
+        self.tally.count(count, self.error)
+        self.flows[name] = Transition({}, preset, postset, {}, self.position(self.offset))
+        return True
 
     def weight(self, text: str, offset: int) -> int:
         if not text.isdecimal():

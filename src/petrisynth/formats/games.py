@@ -79,7 +79,7 @@ def to_net(document: Document, warnings: list[str]) -> Net:
     kept = {}
     for name, transition in document.transitions.items():
         cause = None
-        if spelling(transition.all_options, "inhibitor"):
+        if (options := transition.all_options) and spelling(options, "inhibitor"):
             cause = f"transition '{name}' has an inhibitor arc, which Petri games do not have"
         elif transition.preset:
             kept[name] = transition
@@ -166,4 +166,7 @@ def _points(nodes: Iterable[Options]) -> dict[int, Point]:
 
 
 def _multiset(tokens: Tokens, index: dict[str, int]) -> Multiset:
-    return multiset([place for name, count in tokens.items() for place in [index[name]] * count])
+    places: list[int] = []
+    for name, count in tokens.items():
+        places += [index[name]] * count
+    return multiset(places)

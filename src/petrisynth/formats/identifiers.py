@@ -30,6 +30,8 @@ class UniqueNames:
 
 
 def is_apt_identifier(name: str) -> bool:
+    if name.isascii():
+        return name.replace("_", "a").isalnum()
     return re.fullmatch(IDENTIFIER, name) is not None and "\ufeff" not in name
 
 

@@ -13,8 +13,8 @@ from petrisynth.formats.files import decode, is_binary, is_guessed, read_bytes
 
 GAME_SUFFIXES = (".apt", ".pnml")
 
-_XML_START = re.compile(r"[\s\u200b\u2060]*+<")
-_XML_ENCODING = re.compile(rb"""\s*+<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
+_XML_START = r"[\s\u200b\u2060]*+<"
+_XML_ENCODING = rb"""(?i)\s*+<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)"""
 
 
 def read_document(path: str | os.PathLike[str]) -> Document:
@@ -32,13 +32,13 @@ def parse_document(data: bytes, source: str) -> Document:
 
 
 def _parse_text(data: bytes, source: str) -> Document:
-    match = _XML_ENCODING.match(data[:200])
+    match = re.match(_XML_ENCODING, data[:200]) if b"<?" in data[:200] else None
     declared = match[1].decode() if match else None
     text = decode(data, source, declared)
     if not text or text.isspace():
         raise InputError(f"{source}:1:1: the file is empty")
     with _collector_paused():
-        if _XML_START.match(text):
+        if "<" in text and re.match(_XML_START, text):
             from petrisynth.formats.pnml.reader import parse_pnml
 
             document = parse_pnml(text, source)

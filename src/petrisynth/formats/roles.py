@@ -32,7 +32,7 @@ def holders(document: Document, kind: str, role: str, warnings: list[str]) -> li
     found = []
     remarks: Remarks = {}
     for name, options in options_of(document, kind).items():
-        if key := spelling(options, role):
+        if options and (key := spelling(options, role)):
             value, reading = (options[key] or "").strip(), "off"
             if has_role(options, role):
                 found.append(name)

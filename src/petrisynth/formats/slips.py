@@ -15,7 +15,7 @@ _KNOWN = {
     "place": ("env", "bad", "pending", "reach", "buchi", "player"),
     "transition": ("inhibitor", "fair", "tfl"),
 }
-_OBJECTIVE = re.compile(r"\s*([AE]_|GLOBAL_)?(SAFETY|REACHABILITY|BUE?CHI|PARITY)\s*", re.I)
+_OBJECTIVE = r"(?i)\s*([AE]_|GLOBAL_)?(SAFETY|REACHABILITY|BUE?CHI|PARITY)\s*"
 _ADVICE = {
     key: advice
     for keys, advice in {
@@ -60,7 +60,7 @@ def ignored_options(document: Document, objective: Objective) -> list[str]:
     for kind in "place", "transition":
         remarks: Remarks = {}
         for name, options in options_of(document, kind).items():
-            for key, advice in _slips(options, kind, unread):
+            for key, advice in _slips(options, kind, unread) if options else ():
                 remarks.setdefault((f"option '{key}' of", f"is ignored; {advice}"), []).append(name)
         warnings += worded(document, kind, remarks)
     return warnings
@@ -71,7 +71,7 @@ def _slips(options: Options, kind: str, unread: dict[str, str]) -> Iterator[tupl
         advice = _advice(key.lower(), kind)
         if advice is None:
             advice = unread.get(key.lower())
-        elif kind == "net" and _OBJECTIVE.fullmatch(value or key):
+        elif kind == "net" and re.fullmatch(_OBJECTIVE, value or key):
             advice = f"did you mean '{OBJECTIVE_KEYS[0]}'?"
         if advice:
             yield key, advice

@@ -93,6 +93,10 @@ class Result:
         )
 
 
+class OutsideClass(Result):
+    """An `unknown` because the game is unbounded or has several environment players."""
+
+
 @frozen
 class CheckResult:
     """Whether a strategy wins; if not, a play that it loses."""

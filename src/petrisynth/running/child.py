@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
 from petrisynth.errors import InternalError
-from petrisynth.running.launching import Forked, Spawned, can_fork
+from petrisynth.running.launching import launch
 from petrisynth.running.worker import HEADER_BYTES, NEWS, PID, Crash, Self, Send
 
 Value = TypeVar("Value")
@@ -36,7 +36,7 @@ class Child(Generic[Value]):
         self._on_news, self._has_children, self._received = on_news, has_children, bytearray()
         try:
             shared = _megabytes(os.getpid()) if weighed else 0
-            self.process = Forked(function, shared) if can_fork() else Spawned(function)
+            self.process = launch(function, shared)
         except OSError as error:
             raise InternalError(f"cannot start a worker process: {error.strerror}") from None
         self._pid = self.process.pid

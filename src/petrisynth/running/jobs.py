@@ -67,7 +67,10 @@ def run_job(job: Job, send: Send) -> Outcome:
         send(news)
         # While the engine works on another core, this costs no time.
         if job.wants_words and isinstance(news, Standing):
-            import petrisynth.views.words  # noqa: F401
+            import petrisynth.views.words
+        if job.wants_strategy and isinstance(news, Standing):
+            import petrisynth.formats.apt_writer
+            import petrisynth.formats.strategies  # noqa: F401
 
     result = solve_game(Source(job.file, job.data, job.patterns), job.settings, meanwhile)
     assert result.game

@@ -9,8 +9,9 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
-from petrisynth.running.worker import Self, Send, framed, serve
+from petrisynth.running.worker import Self, Send, framed, serve, serve_question
 
 _CHUNK = 1 << 20
 _BOOTSTRAP = (
@@ -20,6 +21,7 @@ _BOOTSTRAP = (
 
 _open_ends: set[int] = set()
 """Of the pipes to this process's forks. A sibling who held one would keep the other alive."""
+_standing_by: list["Forked"] = []
 
 
 def can_fork() -> bool:
@@ -27,8 +29,35 @@ def can_fork() -> bool:
     return hasattr(os, "fork") and (Self.is_worker or len(sys._current_frames()) == 1)
 
 
+def stand_by(prepare: Callable[[], object]) -> None:
+    """Fork the next worker now. It prepares itself on another core while this process reads."""
+
+    def life(answers: int, lifeline: int) -> None:
+        with suppress(Exception):  # The work will meet the same fault, and report it.
+            prepare()
+        serve_question(answers, lifeline)
+
+    if can_fork():
+        with suppress(OSError):
+            _standing_by.append(Forked(life))
+
+
+def launch(function: Callable[[Send], object], inherited: float) -> "Forked | Spawned":
+    if _standing_by:
+        _standing_by[-1].ask(function)
+        return _standing_by.pop()
+    return Forked(partial(serve, function), inherited) if can_fork() else Spawned(function)
+
+
+def dismiss() -> None:
+    while _standing_by:
+        (unused := _standing_by.pop()).kill()
+        unused.close()
+
+
 class Forked:
-    def __init__(self, function: Callable[[Send], object], inherited: float) -> None:
+    def __init__(self, life: Callable[[int, int], None], inherited: float = 0) -> None:
+        """`life` gets the child's ends of the pipes: for its answers, and the lifeline."""
         self.inherited = inherited
         (self._answers, theirs), (lifeline, self._lifeline) = os.pipe(), os.pipe()
         _open_ends.update((self._answers, self._lifeline))
@@ -40,10 +69,15 @@ class Forked:
             try:
                 self.pid = os.fork()
                 if self.pid == 0:
-                    while _open_ends:
-                        os.close(_open_ends.pop())
-                    Self.inherited = inherited
-                    serve(function, theirs, lifeline)
+                    try:
+                        while _open_ends:
+                            os.close(_open_ends.pop())
+                        _standing_by.clear()
+                        Self.inherited = inherited
+                        life(theirs, lifeline)
+                    finally:
+                        # Nothing of the parent's may run here: no handler at exit, no flush.
+                        os._exit(1)
             finally:
                 os.close(theirs)
                 os.close(lifeline)
@@ -52,6 +86,11 @@ class Forked:
             # A Ctrl-C that was held back arrives before anyone owns the child.
             self.close()
             raise
+
+    def ask(self, function: Callable[[Send], object]) -> None:
+        # If the child is gone, its answers say so.
+        with suppress(BrokenPipeError), open(self._lifeline, "wb", closefd=False) as pipe:
+            pipe.write(framed(function))
 
     def fileno(self) -> int:
         return self._answers

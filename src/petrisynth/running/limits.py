@@ -6,31 +6,16 @@ from collections.abc import Callable, Collection
 from math import inf
 from typing import Any, NamedTuple, TypeVar
 
-from petrisynth.errors import InputError, InternalError
-from petrisynth.model.values import value
+from petrisynth.errors import InternalError
 from petrisynth.running.child import Child, poll
 from petrisynth.running.launching import can_fork
+from petrisynth.running.settings import Limits
 from petrisynth.running.worker import Crash, Send
 
 Value = TypeVar("Value")
 
 MEMORY_TICK_SECONDS = 0.02
 _TICK_SECONDS = 0.25
-
-
-@value
-class Limits:
-    timeout: float | None = None
-    memory: float | None = None
-
-    def __post_init__(self) -> None:
-        for kind, limit in ("timeout", self.timeout), ("memory limit", self.memory):
-            if limit is not None and not limit > 0:
-                raise InputError(f"the {kind} must be positive, not {limit}")
-
-    @property
-    def out_of_memory(self) -> str:
-        return f"memory limit of {self.memory:g} MB reached"
 
 
 class Phase(NamedTuple):

@@ -1,19 +1,16 @@
 """Runs engines on one game under limits, and takes the first verdict."""
 
-import os
 import time
 from collections.abc import Callable
 from functools import partial
 from math import inf
 from typing import NamedTuple
 
-from petrisynth.engines.registry import OutsideClass, run_engine
-from petrisynth.engines.task import Task
 from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
-from petrisynth.model.result import Result, Verdict
+from petrisynth.model.result import OutsideClass, Result, Verdict
 from petrisynth.model.values import replace
-from petrisynth.progress import Progress
+from petrisynth.running import errands
 from petrisynth.running.child import Child, own_megabytes, poll
 from petrisynth.running.limits import MEMORY_TICK_SECONDS
 from petrisynth.running.settings import DEFAULT_TIMEOUT, Settings
@@ -26,8 +23,6 @@ _SMALL_GAME = 150
 """Beyond so many transitions, `exact` is as likely to win as `bounded`, and starts with it."""
 _PATIENCE_SECONDS = 0.8
 _RESERVE_SECONDS = 10
-_RESERVE_NICENESS = 10
-"""Leaves an engine a tenth of a core that it has to share."""
 _OPEN_ENDED = ["unfolding", "symbolic"]
 """They take any game, and need never end."""
 _TICK_SECONDS = 0.05
@@ -54,31 +49,14 @@ def decide(game: Game, settings: Settings, listener: Send, started: float) -> Re
     return replace(result.about(game), seconds=race.elapsed)
 
 
-def _work(engine: str, game: Game, settings: Settings, in_reserve: bool, send: Send) -> Result:
-    if in_reserve and hasattr(os, "nice"):
-        os.nice(_RESERVE_NICENESS)
-    # In a race, the complete engine takes the real game from the start.
-    small_first = (settings.engine, engine) != ("auto", "exact")
-    task = Task(game, settings.solver, settings.max_bound, Progress(send), small_first)
-    return run_engine(engine, task)
-
-
-def _minimize(found: Result, settings: Settings, send: Send) -> Result:
-    from petrisynth.engines.unfolding.minimum import minimize
-
-    assert found.strategy is not None
-    progress = Progress(send)
-    progress.seconds.update(found.phases)
-    return minimize(Task(found.strategy.game, settings.solver, progress=progress), found)
-
-
 def _line_up(game: Game) -> list[str]:
     if game.environment_tokens(game.net.initial) > 1:
         return _OPEN_ENDED[:: -1 if game.objective.duties else 1]
     if game.objective.duties:
         return ["exact", "symbolic", "bounded", "unfolding"]
     # A tree suits games whose plays end; a fixpoint suits those that come round again.
-    return (["bounded", "exact"] if game.terminates else ["exact", "bounded"]) + _OPEN_ENDED
+    is_tree = game.terminates and len(game.transitions) <= _SMALL_GAME
+    return (["bounded", "exact"] if is_tree else ["exact", "bounded"]) + _OPEN_ENDED
 
 
 class _Race:
@@ -109,10 +87,17 @@ class _Race:
         while (self.running or self.waiting) and not self.out_of_time:
             if self.waiting and (not self.running or self.elapsed >= next_start + self.delay):
                 engine = self.waiting.pop(0)
-                work = partial(_work, engine, self.game, self.settings, self.in_reserve(engine))
+                work = partial(
+                    errands.run, engine, self.game, self.settings, self.in_reserve(engine)
+                )
                 self.start(engine, work)
                 next_start = self.elapsed + _HEAD_START_SECONDS * len(self.running)
-                if self.waiting[:1] == ["exact"] and len(self.game.transitions) > _SMALL_GAME:
+                if (
+                    engine == "exact"
+                    and len(self.game.transitions) > _SMALL_GAME
+                    and self.game.terminates
+                    and self.waiting[:1] == ["bounded"]
+                ):
                     next_start = 0
                     continue
             if self.timeout == inf and self.status.keys() & _OPEN_ENDED and not self.is_decidable:
@@ -139,7 +124,9 @@ class _Race:
         if not (tangled := tangles(result.strategy)):
             return result
         if "symbolic" in self.waiting:
-            self.start("symbolic", partial(_work, "symbolic", self.game, self.settings, False))
+            self.start(
+                "symbolic", partial(errands.run, "symbolic", self.game, self.settings, False)
+            )
         until = self.elapsed + _PATIENCE_SECONDS
         while "symbolic" in self.running.values() and self.elapsed < min(until, self.timeout):
             self.tick()
@@ -171,7 +158,7 @@ class _Race:
         """Whatever stops the search, the smallest strategy that it has handed over stands."""
         self.results[_MINIMIZER] = replace(found, lower_bound=len(self.game.net.initial))
         self.limit_by_default()
-        self.start(_MINIMIZER, partial(_minimize, found, self.settings))
+        self.start(_MINIMIZER, partial(errands.minimize, found, self.settings))
         while self.running and not self.out_of_time:
             self.tick()
         result = self.results[_MINIMIZER]

@@ -3,12 +3,26 @@
 from petrisynth.errors import InputError
 from petrisynth.logic.backend import SOLVERS
 from petrisynth.model.values import field, value
-from petrisynth.running.limits import Limits
 
 ENGINES = ("auto", "bounded", "exact", "unfolding", "symbolic")
 
 DEFAULT_TIMEOUT = 120.0
 """Seconds for a search that need never end, if the user sets no limit."""
+
+
+@value
+class Limits:
+    timeout: float | None = None
+    memory: float | None = None
+
+    def __post_init__(self) -> None:
+        for kind, limit in ("timeout", self.timeout), ("memory limit", self.memory):
+            if limit is not None and not limit > 0:
+                raise InputError(f"the {kind} must be positive, not {limit}")
+
+    @property
+    def out_of_memory(self) -> str:
+        return f"memory limit of {self.memory:g} MB reached"
 
 
 @value

@@ -14,7 +14,8 @@ from petrisynth.formats.strategies import from_strategy, to_strategy
 from petrisynth.model.game import Game
 from petrisynth.model.result import CheckResult
 from petrisynth.model.strategy import Strategy
-from petrisynth.running.limits import Limits, Phase, within
+from petrisynth.running.limits import Phase, within
+from petrisynth.running.settings import Limits
 from petrisynth.running.sources import Source, game_from
 from petrisynth.running.worker import Crash, Send
 

@@ -58,7 +58,6 @@ def serve(function: Callable[[Send], object], answers: int, lifeline: int) -> No
         gc.set_threshold(200_000, 50, 100)
         _write(answers, OUTCOME, _outcome(function, lambda news: _write(answers, NEWS, news)))
     finally:
-        # Nothing of the parent's may run here: no handler at exit, no flush of its buffers.
         os._exit(1)
 
 
@@ -69,8 +68,14 @@ def serve_standard_input() -> NoReturn:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     # In a virtual environment on Windows, the parent knows only the pid of a launcher.
     _write(answers, PID, os.getpid())
-    question = sys.stdin.buffer.read(int.from_bytes(sys.stdin.buffer.read(HEADER_BYTES)))
-    serve(lambda send: pickle.loads(question)(send), answers, 0)
+    serve_question(answers, 0)
+
+
+def serve_question(answers: int, lifeline: int) -> NoReturn:
+    """The function comes through the lifeline, unless the parent ends without a need for it."""
+    with open(lifeline, "rb", closefd=False) as pipe:
+        question = pipe.read(int.from_bytes(pipe.read(HEADER_BYTES)))
+    serve(lambda send: pickle.loads(question)(send), answers, lifeline)
 
 
 def _outcome(function: Callable[[Send], object], send: Send) -> object:

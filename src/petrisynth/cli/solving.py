@@ -1,0 +1,51 @@
+"""The command `solve`. It stands apart so that the first engine can start before all is loaded."""
+
+import os
+from types import SimpleNamespace
+
+from petrisynth.running.launching import dismiss, stand_by
+from petrisynth.views.terminal import Exit
+
+
+def solve(given: SimpleNamespace) -> Exit:
+    is_plain = given.timeout is given.memory is given.scheduler is None
+    try:
+        # In any other case the first worker is one for a whole game.
+        if is_plain and len(given.paths) == 1 and not os.path.isdir(given.paths[0]):
+            stand_by(_load_engines)
+        return _solve(given)
+    finally:
+        dismiss()
+
+
+def _load_engines() -> None:
+    from petrisynth.engines.registry import engine
+
+    engine("bounded")
+    engine("exact")
+    import petrisynth.logic.cadical  # noqa: F401
+
+
+def _solve(given: SimpleNamespace) -> Exit:
+    from petrisynth.batches.request import Request
+    from petrisynth.batches.solving import solve_paths
+    from petrisynth.formats.patterns import Patterns
+    from petrisynth.running.settings import Limits, Settings
+
+    limits = Limits(given.timeout, given.memory)
+    request = Request(
+        paths=given.paths,
+        settings=Settings(given.engine, given.solver, given.max_bound, limits, given.minimize),
+        patterns=Patterns(given.env, given.bad, given.pending),
+        as_json=given.json,
+        jobs=given.jobs,
+        strategy=given.strategy,
+        controllers=given.controllers,
+        report=given.report,
+        out=given.out,
+        results=given.results,
+        csv=given.csv,
+        scheduler=given.scheduler,
+        expect=given.expect,
+    )
+    return solve_paths(request)

@@ -1,0 +1,34 @@
+"""What the race has its workers do. They alone load the engines."""
+
+import os
+
+from petrisynth.model.game import Game
+from petrisynth.model.result import Result
+from petrisynth.progress import Progress
+from petrisynth.running.settings import Settings
+from petrisynth.running.worker import Send
+
+_RESERVE_NICENESS = 10
+"""Leaves an engine a tenth of a core that it has to share."""
+
+
+def run(engine: str, game: Game, settings: Settings, in_reserve: bool, send: Send) -> Result:
+    from petrisynth.engines.registry import run_engine
+    from petrisynth.engines.task import Task
+
+    if in_reserve and hasattr(os, "nice"):
+        os.nice(_RESERVE_NICENESS)
+    # In a race, the complete engine takes the real game from the start.
+    small_first = (settings.engine, engine) != ("auto", "exact")
+    task = Task(game, settings.solver, settings.max_bound, Progress(send), small_first)
+    return run_engine(engine, task)
+
+
+def minimize(found: Result, settings: Settings, send: Send) -> Result:
+    from petrisynth.engines.task import Task
+    from petrisynth.engines.unfolding import minimum
+
+    assert found.strategy is not None
+    progress = Progress(send)
+    progress.seconds.update(found.phases)
+    return minimum.minimize(Task(found.strategy.game, settings.solver, progress=progress), found)

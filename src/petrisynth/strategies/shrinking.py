@@ -1,7 +1,9 @@
 """Makes a winning strategy small, cheaply. Whatever is returned has passed the checker as it is."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import chain, islice, permutations
 
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
@@ -24,6 +26,8 @@ _WHIMS = 0, 7, 100
 _PROBING_COST = 10
 _POLISHING_EFFORT = 4_000
 """How much the checker may do for trial simplifications, as `_cost` counts it."""
+_REWARD = 3_000
+"""The further effort that a trial earns if it saves a place."""
 
 
 @value
@@ -138,8 +142,11 @@ def shrunk(certified: Certified, progress: Progress) -> Strategy:
     with progress.phase("extract"):
         effort = _POLISHING_EFFORT
         certified = _merged(certified, progress)
-        cost, trials = _cost(certified.prefix), _simplifications(certified)
+        if 2 * (cost := _cost(certified.prefix)) >= effort:
+            return certified.strategy
+        trials, passed = _simplifications(certified, 0), 0
         while 2 * cost < effort and (trial := next(trials, None)):
+            passed += 1
             if stumbles(*trial):
                 effort -= cost // _PROBING_COST + 1
                 continue
@@ -147,9 +154,11 @@ def shrunk(certified: Certified, progress: Progress) -> Strategy:
             wins = judge.first_failure() is None
             effort -= _cost(judge.prefix) + judge.markings
             if wins and _size(simpler := judge.prefix.reachable_net()) < _size(certified.strategy):
-                effort -= 2 * _cost(judge.prefix)
+                before = len(certified.strategy.net.places)
                 certified = _merged(certify(simpler, progress) or certified, progress)
-                cost, trials = _cost(certified.prefix), _simplifications(certified)
+                effort += _REWARD * (len(certified.strategy.net.places) < before) - 2 * cost
+                passed -= 1
+                cost, trials = _cost(certified.prefix), _simplifications(certified, passed)
         return certified.strategy
 
 
@@ -171,10 +180,10 @@ def _size(strategy: Strategy) -> tuple[int, int]:
     return len(strategy.net.places), len(strategy.net.transitions)
 
 
-def _simplifications(certified: Certified) -> Iterator[tuple[Draft, list[int]]]:
+def _simplifications(certified: Certified, first: int) -> Iterator[tuple[Draft, list[int]]]:
     """Variants in which one copy stands in for another, or one commitment is smaller.
 
-    Each comes with the transitions that lead to the change.
+    Each comes with the transitions that lead to the change. Those before `first` come last.
     """
     strategy, prefix = certified.strategy, certified.prefix
     game, labels, whole = strategy.game, strategy.place_labels, Draft.of(strategy)
@@ -187,17 +196,23 @@ def _simplifications(certified: Certified) -> Iterator[tuple[Draft, list[int]]]:
     def route(goal: Sequence[int]) -> list[int]:
         return [prefix.events[event].label for event in prefix.past(goal)]
 
-    for place, commitment in enumerate(strategy.commitments):
-        if labels[place] not in game.environment and len(commitment) > 1:
-            for transition in sorted(commitment):
-                draft = _variant(whole, copies, {})
-                draft.commitments = [*whole.commitments]
-                draft.commitments[place] = commitment - {transition}
-                yield draft, route(uses.get((place, transition), ()))
-    for places in copies.values():
-        for gone in reversed(places) if len(places) > 1 else ():
-            way = route(conditions.get(gone, ()))
-            yield from ((_variant(whole, copies, {gone: p}), way) for p in places if p != gone)
+    def refusing(place: int, transition: int) -> tuple[Draft, list[int]]:
+        draft = _variant(whole, copies, {})
+        draft.commitments = [*whole.commitments]
+        draft.commitments[place] = whole.commitments[place] - {transition}
+        return draft, route(uses.get((place, transition), ()))
+
+    def replacing(gone: int, kept: int) -> tuple[Draft, list[int]]:
+        return _variant(whole, copies, {gone: kept}), route(conditions.get(gone, ()))
+
+    def changes() -> Iterator[Callable[[], tuple[Draft, list[int]]]]:
+        for places in copies.values():
+            yield from (partial(replacing, *pair) for pair in permutations(places[::-1], 2))
+        for place, commitment in enumerate(strategy.commitments):
+            if labels[place] not in game.environment and len(commitment) > 1:
+                yield from (partial(refusing, place, t) for t in sorted(commitment))
+
+    return (change() for change in chain(islice(changes(), first, None), islice(changes(), first)))
 
 
 def _variant(whole: Draft, copies: dict[int, list[int]], stand_in: dict[int, int]) -> Draft:

@@ -24,7 +24,9 @@ from petrisynth.strategies.shrinking import without_memory
 # Proving that a bound is too small can be far harder than raising it.
 _CONFLICTS_PER_BOUND = 1_000
 _CONFLICTS_BEFORE_EAGERNESS, _CONFLICTS_BEFORE_COUNTING = 4_000, 2_000
+_CONFLICTS_PER_WISH = 200
 _MANY_OPENINGS = 8
+_FEW_BRANCHES = 64
 
 
 class OutnumberedError(Exception):
@@ -63,6 +65,10 @@ class Reading:
     """The first branch that answers each live decision set, with each count of late turns."""
     loose: list[tuple[Branch, Edge, DecisionSet]] = field(default_factory=list)
     stalling: list[tuple[list[Branch], Edge, Branch | None]] = field(default_factory=list)
+
+    @property
+    def variety(self) -> int:
+        return len({f.transition for node in self.nodes.values() for f in node.run.firings})
 
     def overdue_after(self, branch: Branch, edge: Edge) -> int:
         run = self.nodes[branch].run
@@ -118,13 +124,33 @@ class BoundedSearch:
             reading = self.read(self.formula.model())
             complete, changed = self._extend(reading)
             if complete:
-                plan = reading.nodes[self.tree.root]
-                if strategy := certify_plan(self.task, self.board, self.threats, plan):
+                plan, alike = reading.nodes[self.tree.root], partial(self._alike, reading)
+                if strategy := certify_plan(self.task, self.board, self.threats, plan, alike):
                     return Result(Verdict.REALIZABLE, strategy=strategy, bound=self.size)
                 self.tree.learn_threats()
             elif not changed:
                 reason = f"no strategy found within the bound of {self.size}"
                 return Result(Verdict.UNKNOWN, reason=reason, bound=self.size)
+
+    def _alike(self, reading: Reading) -> Node | None:
+        """A plan with fewer transitions, in which branches fire as their eldest sibling does.
+
+        Left to itself the solver answers each move afresh, and every difference costs places.
+        """
+        tree, wishes = self.tree, list[int]()
+        for parent in reading.nodes if self.size <= _FEW_BRANCHES else ():
+            siblings = [child for child in parent.children.values() if child in reading.nodes]
+            for branch in siblings:
+                example, steps = reading.nodes[siblings[0]].run.firings, branch.segment.steps.steps
+                wishes += (s.fires for f in example if (s := steps.get((f.transition, 0))))
+        if not wishes:
+            return None
+        assumptions = tree.rules() + tree.bound()
+        if model := self.formula.solve_wishing(assumptions, [wishes], _CONFLICTS_PER_WISH):
+            other = self.read(model)
+            if other.variety < reading.variety and self._extend(other)[0]:
+                return other.nodes[tree.root]
+        return None
 
     def _solve(self) -> bool:
         """Find a model, within the bound if that is easy. False means that no strategy exists."""

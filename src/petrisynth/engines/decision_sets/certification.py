@@ -1,5 +1,6 @@
 """From a plan to a checked strategy net, or to the lemmas that rule the plan out."""
 
+from collections.abc import Callable
 from itertools import islice
 
 from petrisynth.analysis.witnesses import pumping_witness
@@ -20,8 +21,17 @@ from petrisynth.strategies.shrinking import Certified, shrunk, without_memory
 _FAULTS_PER_FAILURE = 16
 
 
-def certify_plan(task: Task, board: Board, threats: Threats, plan: Node) -> Strategy | None:
-    """A small strategy from the plan, accepted by the checker; or `threats` now rule it out."""
+def certify_plan(
+    task: Task,
+    board: Board,
+    threats: Threats,
+    plan: Node,
+    thriftier: Callable[[], Node | None] = lambda: None,
+) -> Strategy | None:
+    """A small strategy from the plan, accepted by the checker; or `threats` now rule it out.
+
+    If memory is needed, the engine may offer a `thriftier` plan in its stead.
+    """
     progress = task.progress
     extraction = _extracted(task, board, plan)
     with progress.phase("extract"):
@@ -29,6 +39,8 @@ def certify_plan(task: Task, board: Board, threats: Threats, plan: Node) -> Stra
             return simple
     if board.has_sampled:
         raise IncompletePlanError
+    if other := thriftier():
+        return certify_plan(task, board, threats, other)
     judge, failure = _judged(task, extraction)
     if failure:
         plan = trim(plan)

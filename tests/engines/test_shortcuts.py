@@ -1,5 +1,6 @@
-"""Counting, mirrored openings and the guess from one line, each against a plainer method."""
+"""Shortcuts of the engines and the checker, each against a plainer method."""
 
+from collections import Counter
 from dataclasses import replace
 from random import Random
 
@@ -9,12 +10,14 @@ from bridge import parse, plain_game, plain_strategy
 from differential import audit
 from petrisynth.checker import mirrors
 from petrisynth.engines.counting import refuted_by_counting
-from petrisynth.engines.decision_sets import bounded
+from petrisynth.engines.decision_sets import bounded, conditions
 from petrisynth.engines.decision_sets.export import bounded_encoding
 from petrisynth.engines.registry import run_engine
 from petrisynth.engines.task import Task
+from petrisynth.model.draft import Draft
 from petrisynth.model.strategy import memoryless
 from petrisynth.strategies import shrinking
+from petrisynth.strategies.probing import stumbles
 from reference import judge, oracle
 from reference.random_games import random_game
 from support import game_of, long, member, plain_sketch
@@ -137,3 +140,50 @@ def test_a_guessed_symmetry_is_not_trusted():
     index = game.net.place_index
     lopsided = replace(game, bad_markings=((index["s"], index["b"]),))
     assert mirrors.used_without_memory(lopsided, [0, 1]) is None
+
+
+def test_a_probing_play_rejects_only_losers():
+    rejected = 0
+    for seed in range(400):
+        game, dice = parse((plain := random_game(seed, 1 + seed % 2)).apt()), Random(seed)
+        if game.terminates:
+            allowed = [t for t in range(len(game.transitions)) if dice.random() < 0.8]
+            candidate = memoryless(game, allowed)
+            if stumbles(Draft.of(candidate), whim=seed):
+                assert judge.violations(plain, plain_strategy(candidate)), seed
+                rejected += 1
+    assert rejected > 50
+
+
+def visits(dice):
+    """The environment goes one of several ways, and meets players there who may wait for it."""
+    flows = [f"go{n}: e{dice.randrange(n)} -> e{n}" for n in range(1, 4)]
+    for number in range(dice.randint(3, 6)):
+        stop, state = dice.randrange(3), dice.randrange(3)
+        later = dice.choice(["bad", *[f"s{dice.randint(state + 1, 3)}"] * 3])
+        meeting = f"e{stop} s{state} -> e{dice.randint(stop + 1, 3)} {later}"
+        flows.append(f"t{number}: {dice.choice([meeting, meeting, f's{state} -> {later}'])}")
+    return plain_sketch("; ".join(flows), f"e0 s0 s{dice.randint(1, 2)}", "e0 e1 e2 e3", "bad")
+
+
+def test_foreseeing_who_waits_in_vain_changes_no_verdict(monkeypatch):
+    real, applied = conditions._staying, []
+
+    def staying(segment):
+        applied.append((found := real(segment)) != segment.idle)
+        return found
+
+    monkeypatch.setattr(conditions, "_staying", staying)
+    for seed in range(200):
+        result = run_engine("exact", Task(parse((plain := visits(Random(seed))).apt())))
+        assert (result.verdict == "realizable") == oracle.decide(plain), seed
+    assert sum(applied) > 50
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_seating_is_mended_for_each_machine_that_fails(seed):
+    game = member("CM-6-5", seed)
+    strategy = run_engine("bounded", Task(game)).strategy
+    copies = Counter(strategy.place_labels)
+    assert max(copies.values()) == 3
+    assert not judge.violations(plain_game(game), plain_strategy(strategy))

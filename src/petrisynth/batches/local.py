@@ -1,4 +1,4 @@
-"""Runs games on this machine, each in a process of its own."""
+"""Runs games on this machine, each in a worker process that has no other at the time."""
 
 import time
 from collections.abc import Callable, Iterable

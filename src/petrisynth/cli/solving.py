@@ -3,19 +3,18 @@
 import os
 from types import SimpleNamespace
 
-from petrisynth.running.launching import dismiss, stand_by
+from petrisynth.running.launching import spare_workers, stand_by
 from petrisynth.views.terminal import Exit
 
 
 def solve(given: SimpleNamespace) -> Exit:
-    is_plain = given.timeout is given.memory is given.scheduler is None
-    try:
+    is_batch = len(given.paths) > 1 or os.path.isdir(given.paths[0])
+    # What one game has left in a worker would count against the memory of the next.
+    with spare_workers(may_stay=is_batch and given.memory is None):
         # In any other case the first worker is one for a whole game.
-        if is_plain and len(given.paths) == 1 and not os.path.isdir(given.paths[0]):
+        if not is_batch and given.timeout is given.memory is given.scheduler is None:
             stand_by(_load_engines)
         return _solve(given)
-    finally:
-        dismiss()
 
 
 def _load_engines() -> None:

@@ -10,12 +10,10 @@ from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
 from petrisynth.errors import InternalError
-from petrisynth.running.launching import launch
-from petrisynth.running.worker import HEADER_BYTES, NEWS, PID, Crash, Self, Send
+from petrisynth.running.launching import PARTING_SECONDS, Forked, keep, launch
+from petrisynth.running.worker import HEADER_BYTES, NEWS, PID, STAYS, Crash, Self, Send
 
 Value = TypeVar("Value")
-
-_PARTING_SECONDS = 1.0
 
 
 class Child(Generic[Value]):
@@ -34,6 +32,7 @@ class Child(Generic[Value]):
     ) -> None:
         self.outcome: Value | Crash | None = None
         self._on_news, self._has_children, self._received = on_news, has_children, bytearray()
+        self._stays = self._is_stopped = False
         try:
             shared = _megabytes(os.getpid()) if weighed else 0
             self.process = launch(function, shared)
@@ -52,7 +51,7 @@ class Child(Generic[Value]):
             elif kind == PID:
                 self._pid = value
             else:
-                self.outcome = value
+                self.outcome, self._stays = value, kind == STAYS
         if not data and self.outcome is None:
             self.outcome = Crash.of_exit(self.process.kill())
 
@@ -61,11 +60,15 @@ class Child(Generic[Value]):
         return max(0, _megabytes(self._pid, with_children) - self.process.inherited)
 
     def stop(self) -> None:
-        # A child with children of its own gets the chance to wait for their end.
+        if self._is_stopped:
+            return
         if self._has_children and self.outcome is None:
-            self.process.terminate(_PARTING_SECONDS)
-        self.process.kill()
-        self.process.close()
+            self.process.terminate(PARTING_SECONDS)
+        if self._stays and isinstance(self.process, Forked):
+            keep(self.process)
+        else:
+            self.process.end()
+        self._is_stopped = True
 
 
 Kind = TypeVar("Kind", bound=Child[Any])

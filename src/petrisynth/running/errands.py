@@ -6,7 +6,7 @@ from petrisynth.model.game import Game
 from petrisynth.model.result import Result
 from petrisynth.progress import Progress
 from petrisynth.running.settings import Settings
-from petrisynth.running.worker import Send
+from petrisynth.running.worker import Self, Send
 
 _RESERVE_NICENESS = 10
 """Leaves an engine a tenth of a core that it has to share."""
@@ -18,6 +18,7 @@ def run(engine: str, game: Game, settings: Settings, in_reserve: bool, send: Sen
 
     if in_reserve and hasattr(os, "nice"):
         os.nice(_RESERVE_NICENESS)
+        Self.may_stay = False
     # In a race, the complete engine takes the real game from the start.
     small_first = (settings.engine, engine) != ("auto", "exact")
     task = Task(game, settings.solver, settings.max_bound, Progress(send), small_first)

@@ -7,11 +7,14 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 
-from petrisynth.running.worker import Self, Send, framed, serve, serve_question
+from petrisynth.running.worker import Self, Send, framed, serve
+
+PARTING_SECONDS = 1.0
+"""For a worker to wait for the end of its own."""
 
 _CHUNK = 1 << 20
 _BOOTSTRAP = (
@@ -35,7 +38,7 @@ def stand_by(prepare: Callable[[], object]) -> None:
     def life(answers: int, lifeline: int) -> None:
         with suppress(Exception):  # The work will meet the same fault, and report it.
             prepare()
-        serve_question(answers, lifeline)
+        serve(None, answers, lifeline)
 
     if can_fork():
         with suppress(OSError):
@@ -43,16 +46,36 @@ def stand_by(prepare: Callable[[], object]) -> None:
 
 
 def launch(function: Callable[[Send], object], inherited: float) -> "Forked | Spawned":
-    if _standing_by:
-        _standing_by[-1].ask(function)
-        return _standing_by.pop()
-    return Forked(partial(serve, function), inherited) if can_fork() else Spawned(function)
-
-
-def dismiss() -> None:
     while _standing_by:
-        (unused := _standing_by.pop()).kill()
-        unused.close()
+        if _standing_by[-1].ask(function):
+            return _standing_by.pop()
+        _standing_by.pop().end()
+    if can_fork():
+        return Forked(partial(serve, function, dismiss=_dismiss), inherited)
+    return Spawned(function)
+
+
+def keep(process: "Forked") -> None:
+    _standing_by.append(process)
+
+
+@contextmanager
+def spare_workers(may_stay: bool = False) -> Iterator[None]:
+    """Workers stand by only inside this. If they `may_stay`, one serves many small games."""
+    Self.may_stay = may_stay
+    try:
+        yield
+    finally:
+        _dismiss()
+        Self.may_stay = False
+
+
+def _dismiss() -> None:
+    while _standing_by:
+        spare = _standing_by.pop()
+        if Self.may_stay and not Self.is_worker:
+            spare.terminate(PARTING_SECONDS)
+        spare.end()
 
 
 class Forked:
@@ -84,13 +107,16 @@ class Forked:
                 signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         except BaseException:
             # A Ctrl-C that was held back arrives before anyone owns the child.
-            self.close()
+            self._close()
             raise
 
-    def ask(self, function: Callable[[Send], object]) -> None:
-        # If the child is gone, its answers say so.
+    def ask(self, function: Callable[[Send], object]) -> bool:
+        """False if the child is gone."""
         with suppress(BrokenPipeError), open(self._lifeline, "wb", closefd=False) as pipe:
             pipe.write(framed(function))
+            pipe.flush()
+            return True
+        return False
 
     def fileno(self) -> int:
         return self._answers
@@ -109,7 +135,11 @@ class Forked:
         self._signal(signal.SIGKILL)
         return self._reap(0) or 0
 
-    def close(self) -> None:
+    def end(self) -> None:
+        self.kill()
+        self._close()
+
+    def _close(self) -> None:
         for end in _open_ends & {self._answers, self._lifeline}:
             _open_ends.remove(end)
             os.close(end)
@@ -183,7 +213,8 @@ class Spawned:
         self._process.kill()
         return self._process.wait()
 
-    def close(self) -> None:
+    def end(self) -> None:
         assert self._process.stdin
+        self.kill()
         self._answers.close()
         self._process.stdin.close()

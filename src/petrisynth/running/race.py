@@ -20,7 +20,8 @@ from petrisynth.views.advice import STARTING, Obstacle, advice
 # Most games are decided within the first engine's head start, and never pay for a second.
 _HEAD_START_SECONDS = 0.15
 _SMALL_GAME = 150
-"""Beyond so many transitions, `exact` is as likely to win as `bounded`, and starts with it."""
+"""Beyond so many transitions, `exact` is more likely to win than `bounded`."""
+_LARGE_GAME = 400
 _PATIENCE_SECONDS = 0.8
 _RESERVE_SECONDS = 10
 _OPEN_ENDED = ["unfolding", "symbolic"]
@@ -59,6 +60,11 @@ def _line_up(game: Game) -> list[str]:
     return (["bounded", "exact"] if is_tree else ["exact", "bounded"]) + _OPEN_ENDED
 
 
+def _is_toss_up(game: Game) -> bool:
+    """Either engine may be far ahead, and neither would end within a head start."""
+    return game.terminates and len(game.transitions) > _LARGE_GAME
+
+
 class _Race:
     def __init__(self, game: Game, settings: Settings, listener: Send, started: float) -> None:
         self.game, self.settings, self.listener = game, settings, listener
@@ -92,12 +98,7 @@ class _Race:
                 )
                 self.start(engine, work)
                 next_start = self.elapsed + _HEAD_START_SECONDS * len(self.running)
-                if (
-                    engine == "exact"
-                    and len(self.game.transitions) > _SMALL_GAME
-                    and self.game.terminates
-                    and self.waiting[:1] == ["bounded"]
-                ):
+                if engine == "exact" and self.waiting[:1] == ["bounded"] and _is_toss_up(self.game):
                     next_start = 0
                     continue
             if self.timeout == inf and self.status.keys() & _OPEN_ENDED and not self.is_decidable:

@@ -1,4 +1,4 @@
-"""The inside of a child process: it calls one function, and never outlives its parent."""
+"""The inside of a child process: it calls what it is given, and never outlives its parent."""
 
 import gc
 import os
@@ -6,13 +6,16 @@ import pickle
 import select
 import signal
 import sys
+import time
 from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
 from petrisynth.errors import InputError, InternalError
 
 HEADER_BYTES = 8
-NEWS, OUTCOME, PID = range(3)
+NEWS, OUTCOME, PID, STAYS = range(4)
+"""`STAYS` is an outcome after which the worker waits for more."""
+_BRIEF_SECONDS = 0.5
 
 Send = Callable[[object], None]
 
@@ -36,6 +39,8 @@ class Self:
     """What this process knows of itself."""
 
     is_worker = False
+    may_stay = False
+    """After brief work, it and its forks may wait for more."""
     inherited = 0.0
     """The megabytes that it shares with its parent, which are not its own."""
 
@@ -45,20 +50,57 @@ def framed(value: object) -> bytes:
     return len(data).to_bytes(HEADER_BYTES) + data
 
 
-def serve(function: Callable[[Send], object], answers: int, lifeline: int) -> NoReturn:
-    """The parent holds the other end of `lifeline`, and writes nothing more to it."""
+def serve(
+    function: Callable[[Send], object] | None,
+    answers: int,
+    lifeline: int,
+    dismiss: Callable[[], None] = lambda: None,
+) -> NoReturn:
+    """The parent holds the other end of `lifeline`, and writes to it only if a function is due.
+
+    `dismiss` ends the spare workers of this one.
+    """
     try:
         Self.is_worker = True
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
         if hasattr(signal, "pthread_sigmask"):
             signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM, signal.SIGIO})
-        _die_with_parent(lifeline)
         # A search makes millions of objects and next to no cycles.
         gc.freeze()
         gc.set_threshold(200_000, 50, 100)
-        _write(answers, OUTCOME, _outcome(function, lambda news: _write(answers, NEWS, news)))
+        while True:
+            outcome, stays = _work(function or _question(lifeline), answers, lifeline)
+            if not stays:
+                dismiss()
+            _write(answers, STAYS if stays else OUTCOME, outcome)
+            if not stays:
+                break
+            function = outcome = None
+            gc.collect()
+    except SystemExit:
+        dismiss()
     finally:
         os._exit(1)
+
+
+def _question(lifeline: int) -> Callable[[Send], object]:
+    with open(lifeline, "rb", closefd=False) as pipe:
+        question = pipe.read(int.from_bytes(pipe.read(HEADER_BYTES)))
+    return lambda send: pickle.loads(question)(send)
+
+
+def _work(function: Callable[[Send], object], answers: int, lifeline: int) -> tuple[object, bool]:
+    """Also whether this process stays. Long work leaves much memory, and can afford a fork."""
+    _die_with_parent(lifeline)
+    until = time.monotonic() + _BRIEF_SECONDS
+    outcome = _outcome(function, lambda news: _write(answers, NEWS, news))
+    is_fit = Self.may_stay and time.monotonic() < until and not isinstance(outcome, Crash)
+    if stays := is_fit and sys.platform == "linux":
+        import fcntl
+
+        # The next function must not pass for the parent's end.
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, 0)
+    return outcome, stays
 
 
 def serve_standard_input() -> NoReturn:
@@ -68,14 +110,7 @@ def serve_standard_input() -> NoReturn:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     # In a virtual environment on Windows, the parent knows only the pid of a launcher.
     _write(answers, PID, os.getpid())
-    serve_question(answers, 0)
-
-
-def serve_question(answers: int, lifeline: int) -> NoReturn:
-    """The function comes through the lifeline, unless the parent ends without a need for it."""
-    with open(lifeline, "rb", closefd=False) as pipe:
-        question = pipe.read(int.from_bytes(pipe.read(HEADER_BYTES)))
-    serve(lambda send: pickle.loads(question)(send), answers, lifeline)
+    serve(None, answers, 0)
 
 
 def _outcome(function: Callable[[Send], object], send: Send) -> object:

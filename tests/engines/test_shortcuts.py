@@ -156,14 +156,14 @@ def test_a_probing_play_rejects_only_losers():
 
 
 def visits(dice):
-    """The environment goes one of several ways, and meets players there who may wait for it."""
-    flows = [f"go{n}: e{dice.randrange(n)} -> e{n}" for n in range(1, 4)]
+    """The environment walks on, and may meet players on its way. Some must not be left behind."""
+    flows = [f"go{n}: e{n} -> e{n + 1}" for n in range(3) if dice.random() < 0.8]
+    flows += (f"rot{n}: s{n} -> bad" for n in range(3) if dice.random() < 0.6)
     for number in range(dice.randint(3, 6)):
-        stop, state = dice.randrange(3), dice.randrange(3)
-        later = dice.choice(["bad", *[f"s{dice.randint(state + 1, 3)}"] * 3])
-        meeting = f"e{stop} s{state} -> e{dice.randint(stop + 1, 3)} {later}"
-        flows.append(f"t{number}: {dice.choice([meeting, meeting, f's{state} -> {later}'])}")
-    return plain_sketch("; ".join(flows), f"e0 s0 s{dice.randint(1, 2)}", "e0 e1 e2 e3", "bad")
+        stop, state = dice.randrange(4), dice.randrange(3)
+        after = f"e{dice.randint(stop + 1, 4)} s{dice.randint(state + 1, 3)}"
+        flows.append(f"t{number}: e{stop} s{state} -> {after}")
+    return plain_sketch("; ".join(flows), f"e0 s{dice.randrange(2)}", "e0 e1 e2 e3 e4", "bad")
 
 
 def test_foreseeing_who_waits_in_vain_changes_no_verdict(monkeypatch):

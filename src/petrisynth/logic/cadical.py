@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from petrisynth.sat import Cadical
 
-_STEADY_CONFLICTS = 500
+_STEADY_CONFLICTS = 5_000
 
 
 class CadicalBackend(Cadical):

@@ -1,6 +1,7 @@
 """The decision sets known to be lost, and the search for a turn that avoids them."""
 
 from functools import cached_property
+from itertools import count
 
 from petrisynth.analysis.symmetry import Symmetry, symmetries
 from petrisynth.engines.decision_sets.arena import Arena
@@ -22,6 +23,7 @@ from petrisynth.logic.formula import TRUE
 CUBES_BEFORE_SYMMETRY = 32
 """Looking for symmetries costs about as much as finding so many cubes."""
 _MOST_IMAGES = 200
+_STEADY_CUBES = 8
 
 Turn = list[tuple[DecisionSet, Run]]
 """The segments, each with its start, that Player 0 plays before Player 1 is to move."""
@@ -35,11 +37,11 @@ class Losses:
         self.budgets = Budgets(arena)
         # Like answers to like positions fold into a small net. A search needs agility instead.
         arena.formula.backend.steady(arena.board.game.terminates)
+        self._recorded = count(1)
         self._renamings: list[dict[Feature, Feature]] | None = None
 
     @cached_property
     def _generaliser(self) -> Generaliser:
-        self.arena.formula.backend.steady(False)
         return Generaliser(self.arena)
 
     def covering(self, state: DecisionSet, budget: int | None) -> Cube | None:
@@ -122,6 +124,8 @@ class Losses:
 
     def _record(self, cube: Cube, level: int | None) -> None:
         formula, avoided = self.arena.formula, self.budgets.avoided
+        if next(self._recorded) == _STEADY_CUBES:
+            formula.backend.steady(False)
         if level is None:
             self._record_for_good(cube)
             formula.add(avoided.get(cube, TRUE))

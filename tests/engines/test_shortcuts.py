@@ -23,7 +23,7 @@ from reference.random_games import random_game
 from support import game_of, long, member, plain_sketch
 
 
-def market(dice):
+def market(dice, pending=""):
     """Tokens move one way through six places, alone or in company, and some must not stay."""
     flows = []
     for number in range(dice.randint(3, 7)):
@@ -32,14 +32,15 @@ def market(dice):
         post = [f"p{dice.randint(cut, 5)}" for _ in range(dice.randrange(2))]
         flows.append(f"t{number}: {' '.join(pre)} -> {'bad' if number < 2 else ' '.join(post)}")
     initial = " ".join(f"p{dice.randrange(3)}" for _ in range(dice.randint(2, 4)))
-    return plain_sketch("; ".join(flows), initial, f"p{dice.randrange(6)}", "bad")
+    return plain_sketch("; ".join(flows), initial, f"p{dice.randrange(6)}", "bad", pending=pending)
 
 
 @long
 def test_counting_refutes_only_lost_games(games=400):
     refuted = 0
     for seed in range(games):
-        plain = market(Random(seed)) if seed % 2 else random_game(seed, 1)
+        pending = f"p{seed % 5}" * (seed % 4 == 1)
+        plain = market(Random(seed), pending) if seed % 2 else random_game(seed, 1)
         game = parse(plain.apt())
         if result := refuted_by_counting(game):
             assert oracle.decide(plain) is False, seed
@@ -52,6 +53,17 @@ def test_counting_refutes_only_lost_games(games=400):
 def test_counting_leaves_room_for_what_a_weighted_arc_cannot_take(stock, lost):
     game = game_of("use: job fuel -> ; jam: job job job -> bad", "job " * stock + "fuel", bad="bad")
     assert bool(refuted_by_counting(game)) == lost
+
+
+@pytest.mark.parametrize(("spare", "lost"), [("", True), (" fit", False)])
+def test_counting_sees_duties_that_come_with_a_meeting_that_nobody_can_refuse(spare, lost):
+    flows = "call: flu asleep -> short short; book: short fit -> staffed; stay: flu2 -> flu"
+    game = game_of(flows, f"flu2 asleep fit{spare}", "flu flu2", pending="short")
+    result = refuted_by_counting(game)
+    assert bool(result) == lost
+    if result:
+        assert result.plays[0].violation == "no-progress"
+        audit(game, result)
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -1,9 +1,10 @@
 """Refutes a game by counting tokens, where a SAT solver would try every seating of the pigeons.
 
 If every play ends, a winning strategy leads to a marking that enables nothing. There a place that
-a transition takes from on its own is empty, or short of the arc's weight. Suppose the places have
-weights such that no harmless transition lowers the total, and such a marking weighs less than the
-present one. Then no play from here is won. Linear programming finds the weights if there are any.
+a transition takes from on its own is empty, or short of the arc's weight, and no place with a duty
+is marked. Suppose the places have weights such that no harmless transition that may still fire
+lowers the total, and such a marking weighs less than the present one. Then no play from here is
+won. Linear programming finds the weights if there are any.
 """
 
 from collections import Counter
@@ -11,7 +12,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
 
-from petrisynth.engines.accounts import forced
+from petrisynth.engines.accounts import forced, of_lasso
 from petrisynth.engines.variations import violation_in
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import listing
@@ -23,9 +24,10 @@ _MOST_STARTS = 40
 def refuted_by_counting(game: Game) -> Result | None:
     if not game.terminates:
         return None
-    room, changes = _room(game), _changes(game)
+    room = _room(game)
     for fired in islice(_unstoppable(game), _MOST_STARTS):
         marking = game.net.marking_after(fired)
+        changes = _changes(game, marking)
         weights = _weights(len(game.places), room, changes, marking)
         if weights and _is_proof(weights, room, changes, marking):
             return _refutation(game, fired, weights)
@@ -34,7 +36,7 @@ def refuted_by_counting(game: Game) -> Result | None:
 
 def _room(game: Game) -> dict[int, int]:
     """The most tokens that a place can keep to the end, where that is limited."""
-    room: dict[int, int] = {}
+    room = {place: 0 for place, _ in game.objective.duties}
     for arcs in game.net.inputs:
         if len(arcs) == 1:
             ((place, count),) = arcs
@@ -42,21 +44,29 @@ def _room(game: Game) -> dict[int, int]:
     return room
 
 
-def _changes(game: Game) -> list[Counter[int]]:
+def _changes(game: Game, marking: Counter[int]) -> list[Counter[int]]:
     net, changes = game.net, []
-    for t in net.closure(net.initial, game.fatal_transitions):
+    for t in net.closure(marking, game.fatal_transitions):
         changes.append(Counter(net.postsets[t]))
         changes[-1].subtract(net.presets[t])
     return changes
 
 
 def _unstoppable(game: Game) -> Iterator[list[int]]:
-    """Sequences of the environment's own moves, which are plays of every strategy."""
-    net, sequences = game.net, [list[int]()]
+    """Plays of every winning strategy: the environment's own moves, and moves without a rival.
+
+    To refuse the only transition that is enabled would be a deadlock.
+    """
+    net, fatal, sequences = game.net, game.fatal_transitions, [list[int]()]
     for fired in sequences:
+        marking = net.marking_after(fired)
+        while len(enabled := net.enabled(marking)) == 1 and enabled[0] not in fatal:
+            fired.append(enabled[0])
+            marking = net.after(marking, enabled[0])
         yield fired
-        enabled = set(net.enabled(net.marking_after(fired))) - game.fatal_transitions
-        sequences += ([*fired, t] for t in sorted(enabled) if not game.system_tokens[t])
+        sequences += (
+            [*fired, t] for t in sorted(set(enabled) - fatal) if not game.system_tokens[t]
+        )
 
 
 def _weights(
@@ -116,7 +126,7 @@ def _refutation(game: Game, start: list[int], weights: list[Fraction]) -> Result
             )
             marking = net.after(marking, fired[-1])
         else:
-            play = forced(game, fired, net.enabled(marking))
+            play = forced(game, fired, net.enabled(marking)) or of_lasso(game, fired, [])
     when = (
         f"after {listing(game.transition_names[t] for t in start)}" if start else "from the start"
     )

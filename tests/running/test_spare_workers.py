@@ -9,7 +9,7 @@ import pytest
 
 from support import INSTANCES, records
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="workers stay only on Linux")
+pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="only forks stay")
 
 SETTING = """
 import os

@@ -64,9 +64,8 @@ def _unstoppable(game: Game) -> Iterator[list[int]]:
             fired.append(enabled[0])
             marking = net.after(marking, enabled[0])
         yield fired
-        sequences += (
-            [*fired, t] for t in sorted(set(enabled) - fatal) if not game.system_tokens[t]
-        )
+        own = (t for t in sorted(enabled) if t not in fatal and not game.system_tokens[t])
+        sequences += ([*fired, t] for t in own)
 
 
 def _weights(

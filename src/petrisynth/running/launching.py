@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
-from petrisynth.running.worker import Self, Send, framed, serve
+from petrisynth.running.worker import Ends, Self, Work, framed, serve
 
 PARTING_SECONDS = 1.0
 """For a worker to wait for the end of its own."""
@@ -35,17 +35,17 @@ def can_fork() -> bool:
 def stand_by(prepare: Callable[[], object]) -> None:
     """Fork the next worker now. It prepares itself on another core while this process reads."""
 
-    def life(answers: int, lifeline: int) -> None:
+    def life(ends: Ends) -> None:
         with suppress(Exception):  # The work will meet the same fault, and report it.
             prepare()
-        serve(None, answers, lifeline)
+        serve(None, ends)
 
     if can_fork():
         with suppress(OSError):
             _standing_by.append(Forked(life))
 
 
-def launch(function: Callable[[Send], object], inherited: float) -> "Forked | Spawned":
+def launch(function: Work, inherited: float) -> "Forked | Spawned":
     while _standing_by:
         if _standing_by[-1].ask(function):
             return _standing_by.pop()
@@ -79,11 +79,13 @@ def _dismiss() -> None:
 
 
 class Forked:
-    def __init__(self, life: Callable[[int, int], None], inherited: float = 0) -> None:
-        """`life` gets the child's ends of the pipes: for its answers, and the lifeline."""
+    def __init__(self, life: Callable[[Ends], None], inherited: float = 0) -> None:
         self.inherited = inherited
-        (self._answers, theirs), (lifeline, self._lifeline) = os.pipe(), os.pipe()
-        _open_ends.update((self._answers, self._lifeline))
+        (self._answers, answers), (questions, self._questions) = os.pipe(), os.pipe()
+        lifeline, ours = os.pipe()
+        theirs = Ends(answers, questions, lifeline)
+        self._ends = {self._answers, self._questions, ours}
+        _open_ends.update(self._ends)
         self._status: int | None = None
         # The child inherits the mask: Ctrl-C is for the parent, which then stops it.
         # SIGTERM waits until the child is ready for it.
@@ -97,22 +99,22 @@ class Forked:
                             os.close(_open_ends.pop())
                         _standing_by.clear()
                         Self.inherited = inherited
-                        life(theirs, lifeline)
+                        life(theirs)
                     finally:
                         # Nothing of the parent's may run here: no handler at exit, no flush.
                         os._exit(1)
             finally:
-                os.close(theirs)
-                os.close(lifeline)
+                for end in theirs:
+                    os.close(end)
                 signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         except BaseException:
             # A Ctrl-C that was held back arrives before anyone owns the child.
             self._close()
             raise
 
-    def ask(self, function: Callable[[Send], object]) -> bool:
+    def ask(self, function: Work) -> bool:
         """False if the child is gone."""
-        with suppress(BrokenPipeError), open(self._lifeline, "wb", closefd=False) as pipe:
+        with suppress(BrokenPipeError), open(self._questions, "wb", closefd=False) as pipe:
             pipe.write(framed(function))
             pipe.flush()
             return True
@@ -140,10 +142,10 @@ class Forked:
         self._close()
 
     def _close(self) -> None:
-        for end in _open_ends & {self._answers, self._lifeline}:
-            _open_ends.remove(end)
+        while self._ends:
+            _open_ends.remove(end := self._ends.pop())
             os.close(end)
-        self._answers = self._lifeline = -1
+        self._answers = self._questions = -1
 
     def _signal(self, number: int) -> None:
         if self._status is None:
@@ -164,7 +166,7 @@ class Forked:
 class Spawned:
     inherited = 0.0
 
-    def __init__(self, function: Callable[[Send], object]) -> None:
+    def __init__(self, function: Work) -> None:
         import socket
         import subprocess
         import threading

@@ -18,6 +18,7 @@ NEWS, OUTCOME, PID, STAYS = range(4)
 _BRIEF_SECONDS = 0.5
 
 Send = Callable[[object], None]
+Work = Callable[[Send], object]
 
 
 class Crash(NamedTuple):
@@ -50,57 +51,35 @@ def framed(value: object) -> bytes:
     return len(data).to_bytes(HEADER_BYTES) + data
 
 
-def serve(
-    function: Callable[[Send], object] | None,
-    answers: int,
-    lifeline: int,
-    dismiss: Callable[[], None] = lambda: None,
-) -> NoReturn:
-    """The parent holds the other end of `lifeline`, and writes to it only if a function is due.
+class Ends(NamedTuple):
+    """A worker's ends of its pipes."""
 
-    `dismiss` ends the spare workers of this one.
-    """
+    answers: int
+    questions: int
+    lifeline: int
+    """The parent holds the other end, and writes nothing more: that would pass for its death."""
+
+
+def serve(
+    function: Work | None, ends: Ends, dismiss: Callable[[], None] = lambda: None
+) -> NoReturn:
+    """Without a function, one is awaited. `dismiss` ends the spare workers of this one."""
     try:
         Self.is_worker = True
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
         if hasattr(signal, "pthread_sigmask"):
             signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM, signal.SIGIO})
+        _die_with_parent(ends.lifeline)
         # A search makes millions of objects and next to no cycles.
         gc.freeze()
         gc.set_threshold(200_000, 50, 100)
-        while True:
-            outcome, stays = _work(function or _question(lifeline), answers, lifeline)
-            if not stays:
-                dismiss()
-            _write(answers, STAYS if stays else OUTCOME, outcome)
-            if not stays:
-                break
-            function = outcome = None
+        while _answer(function or _question(ends.questions), ends.answers, dismiss):
+            function = None
             gc.collect()
     except SystemExit:
         dismiss()
     finally:
         os._exit(1)
-
-
-def _question(lifeline: int) -> Callable[[Send], object]:
-    with open(lifeline, "rb", closefd=False) as pipe:
-        question = pipe.read(int.from_bytes(pipe.read(HEADER_BYTES)))
-    return lambda send: pickle.loads(question)(send)
-
-
-def _work(function: Callable[[Send], object], answers: int, lifeline: int) -> tuple[object, bool]:
-    """Also whether this process stays. Long work leaves much memory, and can afford a fork."""
-    _die_with_parent(lifeline)
-    until = time.monotonic() + _BRIEF_SECONDS
-    outcome = _outcome(function, lambda news: _write(answers, NEWS, news))
-    is_fit = Self.may_stay and time.monotonic() < until and not isinstance(outcome, Crash)
-    if stays := is_fit and sys.platform == "linux":
-        import fcntl
-
-        # The next function must not pass for the parent's end.
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, 0)
-    return outcome, stays
 
 
 def serve_standard_input() -> NoReturn:
@@ -110,10 +89,27 @@ def serve_standard_input() -> NoReturn:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     # In a virtual environment on Windows, the parent knows only the pid of a launcher.
     _write(answers, PID, os.getpid())
-    serve(None, answers, 0)
+    serve(_question(0), Ends(answers, 0, 0))
 
 
-def _outcome(function: Callable[[Send], object], send: Send) -> object:
+def _question(questions: int) -> Work:
+    with open(questions, "rb", closefd=False) as pipe:
+        question = pipe.read(int.from_bytes(pipe.read(HEADER_BYTES)))
+    return lambda send: pickle.loads(question)(send)
+
+
+def _answer(function: Work, answers: int, dismiss: Callable[[], None]) -> bool:
+    """Whether this process stays. Long work leaves much memory, and can afford a new fork."""
+    until = time.monotonic() + _BRIEF_SECONDS
+    outcome = _outcome(function, lambda news: _write(answers, NEWS, news))
+    stays = Self.may_stay and time.monotonic() < until and not isinstance(outcome, Crash)
+    if not stays:
+        dismiss()
+    _write(answers, STAYS if stays else OUTCOME, outcome)
+    return stays
+
+
+def _outcome(function: Work, send: Send) -> object:
     try:
         return function(send)
     except MemoryError:

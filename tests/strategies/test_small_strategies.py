@@ -8,12 +8,13 @@ from petrisynth.engines.registry import run_engine
 from petrisynth.engines.task import Task
 from petrisynth.engines.unfolding.minimum import minimize
 from petrisynth.model.scrambling import scrambled
+from petrisynth.model.strategy import memoryless
 from petrisynth.strategies import shrinking
 from petrisynth.strategies.merging import merged
 from reference.plain import TooLarge
 from reference.random_games import random_game
 from reference.smallest import fewest_places
-from support import CORPUS, INSTANCES, known_games, long, needs_corpus, records, run
+from support import CORPUS, INSTANCES, game_of, known_games, long, needs_corpus, records, run
 
 
 def generated(*member):
@@ -108,3 +109,11 @@ def test_a_time_limit_leaves_the_best_strategy_and_a_lower_bound():
     assert len(game.net.initial) <= result.lower_bound < places(result)
     assert result.reason == "timeout after 4 s"
     assert petrisynth.check(game, result.strategy).winning
+
+
+@pytest.mark.parametrize(("allowed", "kept"), [("spin go on", "spin"), ("spin go on end",) * 2])
+def test_a_player_who_would_halt_midway_halts_at_once_and_no_other(allowed, kept):
+    game = game_of("spin: s -> s; go: a -> b; on: b -> c; end: c -> d", "s a")
+    net = memoryless(game, [game.transitions.index(name) for name in allowed.split()])
+    small = shrinking.finished(net, Task(game).progress)
+    assert {game.transitions[t] for t in small.transition_labels} == set(kept.split())

@@ -1,21 +1,18 @@
 """Makes a winning strategy small, cheaply. Whatever is returned has passed the checker as it is."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from itertools import chain, islice, permutations
 
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
 from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.draft import Draft
-from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy, memoryless
-from petrisynth.model.values import replace, value
+from petrisynth.model.values import value
 from petrisynth.progress import Progress
 from petrisynth.strategies.lanes import with_lanes
 from petrisynth.strategies.merging import merged
 from petrisynth.strategies.probing import stumbles
+from petrisynth.strategies.trials import simplifications
 
 _FEW_COPIES = 12
 """With more copies than this for like tokens, a net is checked by counting, and not polished."""
@@ -144,7 +141,7 @@ def shrunk(certified: Certified, progress: Progress) -> Strategy:
         certified = _merged(certified, progress)
         if 2 * (cost := _cost(certified.prefix)) >= effort:
             return certified.strategy
-        trials, passed = _simplifications(certified, 0), 0
+        trials, passed = simplifications(certified.strategy, certified.prefix, 0), 0
         while 2 * cost < effort and (trial := next(trials, None)):
             passed += 1
             if stumbles(*trial):
@@ -158,7 +155,8 @@ def shrunk(certified: Certified, progress: Progress) -> Strategy:
                 certified = _merged(certify(simpler, progress) or certified, progress)
                 effort += _REWARD * (len(certified.strategy.net.places) < before) - 2 * cost
                 passed -= 1
-                cost, trials = _cost(certified.prefix), _simplifications(certified, passed)
+                cost = _cost(certified.prefix)
+                trials = simplifications(certified.strategy, certified.prefix, passed)
         return certified.strategy
 
 
@@ -178,56 +176,3 @@ def _merged(certified: Certified, progress: Progress) -> Certified:
 
 def _size(strategy: Strategy) -> tuple[int, int]:
     return len(strategy.net.places), len(strategy.net.transitions)
-
-
-def _simplifications(certified: Certified, first: int) -> Iterator[tuple[Draft, list[int]]]:
-    """Variants in which one copy stands in for another, or one commitment is smaller.
-
-    Each comes with the transitions that lead to the change. Those before `first` come last.
-    """
-    strategy, prefix = certified.strategy, certified.prefix
-    game, labels, whole = strategy.game, strategy.place_labels, Draft.of(strategy)
-    copies: defaultdict[int, list[int]] = defaultdict(list)
-    for place, label in enumerate(labels):
-        copies[label].append(place)
-    conditions = {place: [condition] for condition, place in enumerate(prefix.places)}
-    uses = {(prefix.places[c], e.label): e.preset for e in prefix.events for c in e.preset}
-
-    def route(goal: Sequence[int]) -> list[int]:
-        return [prefix.events[event].label for event in prefix.past(goal)]
-
-    def refusing(place: int, transition: int) -> tuple[Draft, list[int]]:
-        draft = _variant(whole, copies, {})
-        draft.commitments = [*whole.commitments]
-        draft.commitments[place] = whole.commitments[place] - {transition}
-        return draft, route(uses.get((place, transition), ()))
-
-    def replacing(gone: int, kept: int) -> tuple[Draft, list[int]]:
-        return _variant(whole, copies, {gone: kept}), route(conditions.get(gone, ()))
-
-    def changes() -> Iterator[Callable[[], tuple[Draft, list[int]]]]:
-        for places in copies.values():
-            yield from (partial(replacing, *pair) for pair in permutations(places[::-1], 2))
-        for place, commitment in enumerate(strategy.commitments):
-            if labels[place] not in game.environment and len(commitment) > 1:
-                yield from (partial(refusing, place, t) for t in sorted(commitment))
-
-    return (change() for change in chain(islice(changes(), first, None), islice(changes(), first)))
-
-
-def _variant(whole: Draft, copies: dict[int, list[int]], stand_in: dict[int, int]) -> Draft:
-    original = whole.respond
-    replaced = {kept: gone for gone, kept in stand_in.items()}
-
-    def respond(transition: int, preset: Multiset) -> list[int] | None:
-        postset = original(transition, preset)
-        if postset is None:
-            postset = original(transition, multiset(replaced.get(p, p) for p in preset))
-        if postset is None:
-            outputs = whole.game.net.postsets[transition]
-            if not all(place in copies for place in outputs):
-                return None
-            postset = [copies[place][0] for place in outputs]
-        return [stand_in.get(place, place) for place in postset]
-
-    return replace(whole, respond=respond, initial=[stand_in.get(p, p) for p in whole.initial])

@@ -1,7 +1,6 @@
 """The decision sets known to be lost, and the search for a turn that avoids them."""
 
 from functools import cached_property
-from itertools import count
 
 from petrisynth.analysis.symmetry import Symmetry, symmetries
 from petrisynth.engines.decision_sets.arena import Arena
@@ -23,7 +22,8 @@ from petrisynth.logic.formula import TRUE
 CUBES_BEFORE_SYMMETRY = 32
 """Looking for symmetries costs about as much as finding so many cubes."""
 _MOST_IMAGES = 200
-_STEADY_CUBES = 8
+_RARE_LOSS = 50
+"""With fewer turns than this to a loss, the solver is searching."""
 
 Turn = list[tuple[DecisionSet, Run]]
 """The segments, each with its start, that Player 0 plays before Player 1 is to move."""
@@ -37,7 +37,7 @@ class Losses:
         self.budgets = Budgets(arena)
         # Like answers to like positions fold into a small net. A search needs agility instead.
         arena.formula.backend.steady(arena.board.game.terminates)
-        self._recorded = count(1)
+        self._turns = self._losses = 0
         self._renamings: list[dict[Feature, Feature]] | None = None
 
     @cached_property
@@ -65,6 +65,7 @@ class Losses:
         search fails: then no move leads out of the cubes.
         """
         arena, formula = self.arena, self.arena.formula
+        self._turns += 1
         turn: Turn = []
         provisional: list[Cube] = []
         state, barred = start, TRUE
@@ -124,7 +125,8 @@ class Losses:
 
     def _record(self, cube: Cube, level: int | None) -> None:
         formula, avoided = self.arena.formula, self.budgets.avoided
-        if next(self._recorded) == _STEADY_CUBES:
+        self._losses += 1
+        if self._losses * _RARE_LOSS > self._turns:
             formula.backend.steady(False)
         if level is None:
             self._record_for_good(cube)

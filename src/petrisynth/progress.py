@@ -11,6 +11,7 @@ class Progress:
 
     def __init__(self, listener: Callable[[object], None] | None = None) -> None:
         self.seconds: dict[str, float] = {}
+        self.solver_calls = 0
         self._listener = listener
         self._stack: list[str] = []
         self._since = self._reported = time.perf_counter()

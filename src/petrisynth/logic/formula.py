@@ -165,6 +165,7 @@ class Formula:
             earlier = so_far
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
+        self._progress.solver_calls += 1
         with self._progress.phase("solve"):
             return self.backend.solve(assumptions, conflicts)
 

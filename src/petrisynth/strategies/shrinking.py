@@ -23,6 +23,8 @@ _WHIMS = 0, 7, 100
 _PROBING_COST = 10
 _POLISHING_EFFORT = 4_000
 """How much the checker may do for trial simplifications, as `_cost` counts it."""
+_EFFORT_PER_CALL, _MOST_EFFORT = 50, 60_000
+"""A long search can afford more. Its calls are counted, since time would vary the result."""
 _REWARD = 3_000
 """The further effort that a trial earns if it saves a place."""
 
@@ -137,7 +139,7 @@ def _reachable_part(certified: Certified, progress: Progress) -> Certified:
 def shrunk(certified: Certified, progress: Progress) -> Strategy:
     """Merge copies, then try small simplifications for as long as they are cheap."""
     with progress.phase("extract"):
-        effort = _POLISHING_EFFORT
+        effort = min(_POLISHING_EFFORT + _EFFORT_PER_CALL * progress.solver_calls, _MOST_EFFORT)
         certified = _merged(certified, progress)
         if 2 * (cost := _cost(certified.prefix)) >= effort:
             return certified.strategy

@@ -23,7 +23,7 @@ from petrisynth.strategies.shrinking import without_memory
 
 # Proving that a bound is too small can be far harder than raising it.
 _CONFLICTS_PER_BOUND = 1_000
-_CONFLICTS_BEFORE_EAGERNESS, _CONFLICTS_BEFORE_COUNTING = 4_000, 2_000
+_CONFLICTS_BEFORE_EAGERNESS, _CONFLICTS_BEFORE_COUNTING = 1_000, 2_000
 _CONFLICTS_PER_WISH = 200
 _MANY_OPENINGS = 8
 _FEW_BRANCHES = 64
@@ -133,15 +133,15 @@ class BoundedSearch:
                 return Result(Verdict.UNKNOWN, reason=reason, bound=self.size)
 
     def _alike(self, reading: Reading) -> Node | None:
-        """A plan with fewer transitions, in which branches fire as their eldest sibling does.
+        """A plan with fewer transitions, in which branches fire as the first of their depth does.
 
         Left to itself the solver answers each move afresh, and every difference costs places.
         """
         tree, wishes = self.tree, list[int]()
-        for parent in reading.nodes if self.size <= _FEW_BRANCHES else ():
-            siblings = [child for child in parent.children.values() if child in reading.nodes]
-            for branch in siblings:
-                example, steps = reading.nodes[siblings[0]].run.firings, branch.segment.steps.steps
+        level = [tree.root] if self.size <= _FEW_BRANCHES else []
+        while level := [c for b in level for c in b.children.values() if c in reading.nodes]:
+            for branch in level:
+                example, steps = reading.nodes[level[0]].run.firings, branch.segment.steps.steps
                 wishes += (s.fires for f in example if (s := steps.get((f.transition, 0))))
         if not wishes:
             return None

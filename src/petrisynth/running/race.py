@@ -18,7 +18,7 @@ from petrisynth.running.worker import Crash, Send
 from petrisynth.views.advice import STARTING, Obstacle, advice
 
 # Most games are decided within the first engine's head start, and never pay for a second.
-_HEAD_START_SECONDS = 0.15
+_HEAD_START_SECONDS = 0.1
 _SMALL_GAME = 150
 """Beyond so many transitions, `exact` is more likely to win than `bounded`."""
 _LARGE_GAME = 400

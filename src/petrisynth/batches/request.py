@@ -10,6 +10,7 @@ from petrisynth.running.settings import Settings
 @value
 class Request:
     paths: tuple[str, ...]
+    is_batch: bool
     settings: Settings
     patterns: Patterns
     as_json: bool

@@ -1,6 +1,5 @@
 """Takes each game from its file to its outputs."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from functools import cached_property, partial
@@ -41,7 +40,7 @@ class _Run:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.entries = {entry.file: entry for entry in find_games(request.paths)}
-        self.is_batch = len(request.paths) > 1 or os.path.isdir(request.paths[0])
+        self.is_batch = request.is_batch
         self.destinations = Destinations(request, self.entries, self.is_batch)
         self.expectations = _expectations(request.expect) if request.expect else None
         self.ledger: Ledger | None = None

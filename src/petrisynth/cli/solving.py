@@ -14,7 +14,7 @@ def solve(given: SimpleNamespace) -> Exit:
         # In any other case the first worker is one for a whole game.
         if not is_batch and given.timeout is given.memory is given.scheduler is None:
             stand_by(_load_engines)
-        return _solve(given)
+        return _solve(given, is_batch)
 
 
 def _load_engines() -> None:
@@ -25,7 +25,7 @@ def _load_engines() -> None:
     import petrisynth.logic.cadical  # noqa: F401
 
 
-def _solve(given: SimpleNamespace) -> Exit:
+def _solve(given: SimpleNamespace, is_batch: bool) -> Exit:
     from petrisynth.batches.request import Request
     from petrisynth.batches.solving import solve_paths
     from petrisynth.formats.patterns import Patterns
@@ -34,6 +34,7 @@ def _solve(given: SimpleNamespace) -> Exit:
     limits = Limits(given.timeout, given.memory)
     request = Request(
         paths=given.paths,
+        is_batch=is_batch,
         settings=Settings(given.engine, given.solver, given.max_bound, limits, given.minimize),
         patterns=Patterns(given.env, given.bad, given.pending),
         as_json=given.json,

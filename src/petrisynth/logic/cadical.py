@@ -11,8 +11,9 @@ class CadicalBackend(Cadical):
     _steady = False
 
     def steady(self, wanted: bool) -> None:
-        self._steady = wanted
-        self.configure(**dict.fromkeys(("bump", "score", "stabilize"), int(not wanted)))
+        if wanted != self._steady:
+            self._steady = wanted
+            self.configure(**dict.fromkeys(("bump", "score", "stabilize"), int(not wanted)))
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
         if self._steady:

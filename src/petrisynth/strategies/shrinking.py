@@ -141,8 +141,7 @@ def shrunk(certified: Certified, progress: Progress) -> Strategy:
     with progress.phase("extract"):
         effort = min(_POLISHING_EFFORT + _EFFORT_PER_CALL * progress.solver_calls, _MOST_EFFORT)
         certified = _merged(certified, progress)
-        if 2 * (cost := _cost(certified.prefix)) >= effort:
-            return certified.strategy
+        cost = _cost(certified.prefix)
         trials, passed = simplifications(certified.strategy, certified.prefix, 0), 0
         while 2 * cost < effort and (trial := next(trials, None)):
             passed += 1

@@ -1,8 +1,8 @@
 """Small changes to a winning strategy that may win too."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from itertools import chain, islice, permutations
 
 from petrisynth.checker.prefix import Prefix
@@ -24,10 +24,12 @@ def simplifications(strategy: Strategy, prefix: Prefix, first: int) -> Iterator[
     copies: defaultdict[int, list[int]] = defaultdict(list)
     for place, label in enumerate(labels):
         copies[label].append(place)
-    conditions = {place: [condition] for condition, place in enumerate(prefix.places)}
+    conditions = {place: (condition,) for condition, place in enumerate(prefix.places)}
     uses = {(prefix.places[c], e.label): e.preset for e in prefix.events for c in e.preset}
+    aimless = set() if game.terminates else _aimless(strategy)
 
-    def route(goal: Sequence[int]) -> list[int]:
+    @cache
+    def route(goal: tuple[int, ...]) -> list[int]:
         return [prefix.events[event].label for event in prefix.past(goal)]
 
     def refusing(place: int, transition: int) -> Trial:
@@ -44,7 +46,7 @@ def simplifications(strategy: Strategy, prefix: Prefix, first: int) -> Iterator[
         return replace(whole, commitments=kept), []
 
     def changes() -> Iterator[Callable[[], Trial]]:
-        if aimless := _aimless(strategy):
+        if aimless:
             yield partial(halting, aimless)
         for places in copies.values():
             yield from (partial(replacing, *pair) for pair in permutations(places[::-1], 2))
@@ -52,7 +54,8 @@ def simplifications(strategy: Strategy, prefix: Prefix, first: int) -> Iterator[
             if labels[place] not in game.environment and len(commitment) > 1:
                 yield from (partial(refusing, place, t) for t in sorted(commitment))
 
-    return (change() for change in chain(islice(changes(), first, None), islice(changes(), first)))
+    for change in chain(islice(changes(), first, None), islice(changes(), first)):
+        yield change()
 
 
 def _aimless(strategy: Strategy) -> set[int]:
@@ -64,7 +67,7 @@ def _aimless(strategy: Strategy) -> set[int]:
     halts = [
         place
         for place, label in enumerate(labels)
-        if not (game.terminates or net.consumers[place])
+        if not net.consumers[place]
         and not game.fatal_transitions.issuperset(game.net.consumers[label])
     ]
     aimless: set[int] = set()

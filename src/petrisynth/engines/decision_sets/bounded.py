@@ -137,11 +137,13 @@ class BoundedSearch:
 
         Left to itself the solver answers each move afresh, and every difference costs places.
         """
-        tree, wishes = self.tree, list[int]()
-        level = [tree.root] if self.size <= _FEW_BRANCHES else []
+        if self.size > _FEW_BRANCHES:
+            return None
+        tree, wishes, level = self.tree, list[int](), [self.tree.root]
         while level := [c for b in level for c in b.children.values() if c in reading.nodes]:
+            example = reading.nodes[level[0]].run.firings
             for branch in level:
-                example, steps = reading.nodes[level[0]].run.firings, branch.segment.steps.steps
+                steps = branch.segment.steps.steps
                 wishes += (s.fires for f in example if (s := steps.get((f.transition, 0))))
         if not wishes:
             return None

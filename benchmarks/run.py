@@ -13,6 +13,7 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
+from batching import batch_finding
 from catalogue import CORPUS, ROOT, Catalogue
 from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
@@ -64,6 +65,7 @@ def parse_options() -> argparse.Namespace:
         default=[None],
         help="rename and reorder the nodes, once for each seed; 'none' keeps the order",
     )
+    add("--batch", action="store_true", help="also time all the games as one batch")
     add("--against", metavar="PYTHON", help="also run the version that this interpreter has")
     add("--corpus", metavar="DIR", type=Path, default=CORPUS, help="games and AdamSYNT's figures")
     add("--out", metavar="DIR", type=Path, help="default: build/benchmarks/SUITE")
@@ -95,7 +97,7 @@ class Benchmark:
             for python in dict.fromkeys((None, options.against))
         ]
         self.trials: list[Trial] = []
-        self.frontiers: list[str] = []
+        self.findings: list[str] = []
         self.obstacles: dict[str, str] = {}
 
     def run(self) -> None:
@@ -111,6 +113,11 @@ class Benchmark:
                 self.time(name, self.configurations)
         if not self.trials:
             raise InputError(f"no game of the suite matches '{self.options.games.pattern}'")
+        if self.options.batch:
+            names = dict.fromkeys(trial.subject.name for trial in self.trials)
+            seeds = self.options.scramble * self.options.repeat
+            games = [[self.catalogue.subject(name, seed) for name in names] for seed in seeds]
+            self.findings.append(batch_finding(games, self.options.timeout, str(self.scratch)))
 
     def time(self, name: str, configurations: list[Configuration]) -> list[Trial]:
         copies = [self.catalogue.subject(name, seed) for seed in self.options.scramble]
@@ -128,7 +135,7 @@ class Benchmark:
         finding = f"- {configuration.label}, {line.pattern}: largest {largest}"
         if failed:
             finding += f"; not {line.member(failed)} ({self.obstacles[line.member(failed)]})"
-        self.frontiers.append(finding)
+        self.findings.append(finding)
 
     def load(self, line: Line, configuration: Configuration, n: int) -> float | None:
         name = line.member(n)
@@ -145,7 +152,7 @@ class Benchmark:
         )
 
     def report(self) -> None:
-        out, findings = self.options.out, [*summary(self.trials), *self.frontiers]
+        out, findings = self.options.out, [*summary(self.trials), *self.findings]
         command = shlex.join(["python", "benchmarks/run.py", *sys.argv[1:]])
         page = [f"`{command}`", "", *findings, "", *markdown_table(self.trials), ""]
         write_atomically(out / "results.md", "\n".join(page))

@@ -1,5 +1,8 @@
 import os
+import signal
+import subprocess
 
+import psutil
 import pytest
 
 
@@ -9,6 +12,11 @@ def pytest_addoption(parser):
         action="store_true",
         help="also run the tests marked `long`, and those in a browser",
     )
+
+
+def pytest_configure():
+    """A job in the background inherits Ctrl-C as ignored, and so would the commands under test."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(config, items):
@@ -28,3 +36,26 @@ def forking():
         for module in "launching", "limits":
             patch.setattr(f"petrisynth.running.{module}.can_fork", lambda: hasattr(os, "fork"))
         yield
+
+
+@pytest.fixture(autouse=True)
+def failures_kill_their_children(monkeypatch):
+    """Leaving `with Popen()` waits without a limit, so on a failure the child is killed first."""
+    leave = subprocess.Popen.__exit__
+
+    def kill_and_leave(process, kind, *rest):
+        if kind:
+            process.kill()
+        return leave(process, kind, *rest)
+
+    monkeypatch.setattr(subprocess.Popen, "__exit__", kill_and_leave)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def no_process_is_left():
+    yield
+    children = psutil.Process().children(recursive=True)
+    _, left = psutil.wait_procs(children, timeout=5)
+    for process in left:
+        process.kill()
+    assert not left

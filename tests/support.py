@@ -6,6 +6,7 @@ import re
 import runpy
 import subprocess
 import sys
+import textwrap
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -118,6 +119,15 @@ def run(*arguments, stdin=None, cwd=None):
     done = subprocess.run(command, input=stdin, capture_output=True, text=True, cwd=cwd)
     assert "Traceback" not in done.stderr
     return done
+
+
+def script(text, folder):
+    """The words that a program prints, which gets the alarm system as its argument."""
+    (folder / "script.py").write_text(f"import petrisynth\n{textwrap.dedent(text)}")
+    command = [sys.executable, "script.py", INSTANCES / "alarm.apt"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.split()
 
 
 def records(done):

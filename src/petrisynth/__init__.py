@@ -1,21 +1,39 @@
 """Synthesis of distributed controllers from Petri games.
 
-The names in `public.py` are the public API. Everything else is internal.
+These names are the public API. Everything else is internal.
 """
 
-from typing import TYPE_CHECKING
+from petrisynth.api import check, distribute, export, load, loads, save, solve
+from petrisynth.builder import Builder, Player, State, Step
+from petrisynth.errors import InputError, InternalError
+from petrisynth.model.controller import Controller, Meeting, Move
+from petrisynth.model.game import Game
+from petrisynth.model.result import CheckResult, Confusion, Play, Result, Verdict, Violation
+from petrisynth.model.strategy import Strategy
 
-if TYPE_CHECKING:
-    from petrisynth.public import *  # noqa: F403
-else:
-
-    def __getattr__(name: str) -> object:
-        """They are imported at first use, so that the command loads only what it needs."""
-        import petrisynth.public
-
-        if name in ("__all__", *petrisynth.public.__all__):
-            return getattr(petrisynth.public, name)
-        raise AttributeError(f"module 'petrisynth' has no attribute '{name}'")
-
-    def __dir__() -> list[str]:
-        return __getattr__("__all__")
+__all__ = [
+    "Builder",
+    "CheckResult",
+    "Confusion",
+    "Controller",
+    "Game",
+    "InputError",
+    "InternalError",
+    "Meeting",
+    "Move",
+    "Play",
+    "Player",
+    "Result",
+    "State",
+    "Step",
+    "Strategy",
+    "Verdict",
+    "Violation",
+    "check",
+    "distribute",
+    "export",
+    "load",
+    "loads",
+    "save",
+    "solve",
+]

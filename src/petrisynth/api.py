@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from petrisynth.builder import Builder
+from petrisynth.controllers import communication, distribution
 from petrisynth.errors import InputError
 from petrisynth.formats.files import output_suffix, write_atomically
 from petrisynth.formats.games import to_game
@@ -17,7 +18,16 @@ from petrisynth.model.controller import Controller
 from petrisynth.model.game import Game
 from petrisynth.model.result import CheckResult, Result
 from petrisynth.model.strategy import Strategy
+from petrisynth.running.exporting import WRITERS, exported
+from petrisynth.running.jobs import solve_game, stopped
+from petrisynth.running.limits import within
+from petrisynth.running.settings import Limits, Settings
 from petrisynth.running.sources import Source
+from petrisynth.running.submissions import checked
+from petrisynth.views.notebook import net_svg, result_html
+from petrisynth.views.records import result_record
+from petrisynth.views.saving import save_value
+from petrisynth.views.words import evidence, headline
 
 FilePath = str | os.PathLike[str]
 Names = str | Iterable[str]
@@ -54,9 +64,6 @@ def solve(
     A strategy in the result has passed the checker. A limit gives the
     verdict `unknown`; while minimizing, it gives the smallest strategy so far.
     """
-    from petrisynth.running.jobs import solve_game, stopped
-    from petrisynth.running.limits import within
-    from petrisynth.running.settings import Limits, Settings
 
     settings = Settings(engine, solver, max_bound, Limits(timeout, memory), minimize)
     started, source = time.monotonic(), _source(game)
@@ -78,8 +85,6 @@ def check(
     Raises InputError if the net is not made of copies of the game's nodes, or is unbounded.
     At a limit, `winning` is None.
     """
-    from petrisynth.running.settings import Limits
-    from petrisynth.running.submissions import checked
 
     _expect(strategy, "a strategy or a path", Strategy, str, bytes, os.PathLike)
     given = strategy if isinstance(strategy, Strategy) else _file(strategy)
@@ -88,7 +93,6 @@ def check(
 
 def distribute(strategy: Strategy) -> dict[str, Controller]:
     """One controller for each player, the environment's included, by name."""
-    from petrisynth.controllers import communication, distribution
 
     _expect(strategy, "a strategy", Strategy)
     parts = distribution.distribute(strategy)
@@ -98,7 +102,6 @@ def distribute(strategy: Strategy) -> dict[str, Controller]:
 
 def export(strategy: Strategy, path: FilePath) -> None:
     """Write a strategy's controllers as .py, .pml (Promela) or .json, after checking it again."""
-    from petrisynth.running.exporting import WRITERS, exported
 
     _expect(strategy, "a strategy", Strategy)
     result = exported(strategy.game, strategy, output_suffix(_output(path), WRITERS, []))
@@ -113,7 +116,6 @@ def save(value: Game | Strategy | Result, path: FilePath) -> None:
 
     A game or a strategy goes to .apt, .pnml, .svg, .pdf, .png, .dot or .tex, and a result to .html.
     """
-    from petrisynth.views.saving import save_value
 
     _expect(value, "a game, a strategy or a result", Game, Strategy, Result)
     _warn(save_value(value, _output(path)))
@@ -158,14 +160,11 @@ def _warn(messages: Iterable[str]) -> None:
 
 
 def _display(value: Game | Strategy | Result) -> str | None:
-    from petrisynth.views.notebook import net_svg, result_html
 
     return result_html(value) if isinstance(value, Result) else net_svg(value)
 
 
 def _in_words(result: Result) -> str:
-    from petrisynth.views.records import result_record
-    from petrisynth.views.words import evidence, headline
 
     record = result_record("", result)
     return "\n".join(headline(record) + evidence(record, result))

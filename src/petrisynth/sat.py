@@ -1,51 +1,64 @@
-"""CaDiCaL, for the engines and the checker alike.
+"""CaDiCaL, for the engines and the checker alike."""
 
-It calls PySAT's compiled module directly. The Python layer above that takes longer to import than
-a small game takes to solve, and doubles the cost of a clause.
-"""
-
+import signal
+import threading
 from collections.abc import Callable, Sequence
-from functools import partial
+from concurrent.futures import ThreadPoolExecutor
 from math import inf
 
-import pysolvers
+from pysat.solvers import Cadical195
 
-_BREATH = 10_000
-"""Conflicts in one call. Until it ends, no other thread can notice that the parent is gone."""
+_CONFLICTS_A_CALL = 10_000
+"""A call holds Python's lock, so Ctrl-C and the end of the parent are noticed only between two."""
 
 
 class Cadical:
     def __init__(self) -> None:
-        self._handle = pysolvers.cadical195_new()
-        self._assumptions: Sequence[int] = ()
-        self.add: Callable[[Sequence[int]], object] = partial(
-            pysolvers.cadical195_add_cl, self._handle
-        )
+        self._solver = Cadical195()
+        self.add: Callable[[Sequence[int]], object] = self._solver.add_clause
         # Trying false first keeps models sparse: few firings, few commitments, short plays.
         self.configure(phase=0, forcephase=1, lucky=0)
-
-    def __del__(self, delete: Callable[..., None] = pysolvers.cadical195_del) -> None:
-        delete(self._handle, None)
+        self._is_exposed = _may_be_interrupted()
 
     def configure(self, **options: int) -> None:
-        for name, number in options.items():
-            pysolvers.cadical195_set(self._handle, name, number)
+        self._solver.configure(options)
 
     def prefer(self, literals: Sequence[int]) -> None:
-        pysolvers.cadical195_setphases(self._handle, literals)
+        if literals:
+            # CaDiCaL drops a hint for a variable above the highest that a clause has named.
+            highest = max(map(abs, literals))
+            self.add((highest, -highest))
+            self._solver.set_phases(literals)
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
-        self._assumptions, left = assumptions, inf if conflicts is None else conflicts
+        left = inf if conflicts is None else conflicts
         while True:
-            pysolvers.cadical195_cbudget(self._handle, int(min(left, _BREATH)))
-            # The last argument leaves Ctrl-C to Python.
-            if status := pysolvers.cadical195_solve_lim(self._handle, assumptions, 0):
-                return bool(status > 0)
-            if (left := left - _BREATH) <= 0:
-                return None
+            self._solver.conf_budget(int(min(left, _CONFLICTS_A_CALL)))
+            answer = self._solve_limited(assumptions)
+            left -= _CONFLICTS_A_CALL
+            if answer is not None or left <= 0:
+                return answer
+
+    def _solve_limited(self, assumptions: Sequence[int]) -> bool | None:
+        """On the main thread PySAT takes over Ctrl-C, and after one leaves the signal blocked."""
+        answer: bool | None
+        if self._is_exposed:
+            with ThreadPoolExecutor(1) as thread:
+                answer = thread.submit(self._solver.solve_limited, assumptions).result()
+        else:
+            answer = self._solver.solve_limited(assumptions)
+        return answer
 
     def model(self) -> list[int]:
-        return pysolvers.cadical195_model(self._handle) or []
+        return self._solver.get_model() or []
 
     def core(self) -> list[int]:
-        return pysolvers.cadical195_core(self._handle, self._assumptions) or []
+        return self._solver.get_core() or []
+
+
+def _may_be_interrupted() -> bool:
+    """Workers block SIGINT, and so save the cost of a thread for each call."""
+    if threading.current_thread() is not threading.main_thread():
+        return False
+    can_block = hasattr(signal, "pthread_sigmask")
+    return not can_block or signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, ())

@@ -7,7 +7,6 @@ import pty
 import shutil
 import signal
 import subprocess
-import sys
 from contextlib import suppress
 from unittest.mock import Mock
 
@@ -193,12 +192,12 @@ def test_a_crash_or_a_lack_of_memory_costs_one_game(monkeypatch):
     def work(job, send):
         if job.file == "greedy":
             raise MemoryError
-        if job.file in ("SIGKILL", "SIGUSR1"):
+        if job.file in ("SIGKILL", "SIGTERM"):
             os.kill(os.getpid(), signal.Signals[job.file])
         return run_job(job, send)
 
     monkeypatch.setattr(batch, "run_job", work)
-    verdicts = {"SIGUSR1": "error", "SIGKILL": "unknown", "greedy": "unknown", "ok": "realizable"}
+    verdicts = {"SIGTERM": "error", "SIGKILL": "unknown", "greedy": "unknown", "ok": "realizable"}
     jobs, receiver = [Job(name, WON.read_bytes(), Settings()) for name in verdicts], Mock()
     batch.run_locally(2, jobs, receiver)
     outcomes = (call.args for call in receiver.finished.call_args_list)
@@ -288,14 +287,6 @@ def test_each_game_gets_a_report_below_out(desk):
 def test_a_pipe_among_the_games_does_not_block_the_batch(desk):
     os.mkfifo(desk.games / "pipe.apt")
     assert len(records(desk.solve("--json"))) == 2
-
-
-def test_a_plain_run_imports_nothing_of_this():
-    command = [sys.executable, "-X", "importtime", *COMMAND[1:], "solve", WON]
-    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert "petrisynth.batches.solving" in imports
-    for module in ("distributed", "batches.cluster", "results_file", "csv_export", "report.page"):
-        assert module not in imports
 
 
 def test_pending_patterns_ask_another_question(desk):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -159,6 +160,20 @@ def test_a_worker_without_petrisynth_and_a_lost_scheduler_are_named(desk, tmp_pa
     assert (process.returncode, desk.lines()) == (2, [])
     assert "Dask scheduler at" in errors
     assert "Traceback" not in errors
+
+
+def test_a_worker_with_other_code_is_refused_before_it_imports_any(desk, tmp_path, monkeypatch):
+    package = shutil.copytree(petrisynth.__path__[0], tmp_path / "site" / "petrisynth")
+    with open(package / "__init__.py", "a") as file:
+        file.write("open('imported', 'w')\n")
+    with started(tmp_path / "site") as cluster:
+        with monkeypatch.context() as patch:
+            patch.setenv("PYTHONPATH", str(tmp_path / "site"))
+            cluster.start_workers(1)
+        done = desk.solve(*cluster.flags)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "its code has the digest" in done.stderr
+    assert not (cluster.folder / "imported").exists()
 
 
 @pytest.mark.filterwarnings("ignore:Mismatched versions")

@@ -1,14 +1,18 @@
 import os
+import pstats
 import shutil
 import subprocess
+import sys
 
 import pytest
+import typer
 
 import petrisynth
-from petrisynth.cli.grammar import COMMANDS
+from petrisynth.cli.commands import app
 from petrisynth.views.terminal import Exit, worst
 from support import COMMAND, INSTANCES, records, run
 
+COMMANDS = typer.main.get_command(app).commands
 ALARM = INSTANCES / "alarm.apt"
 LOST = INSTANCES / "alarm-no-communication.apt"
 
@@ -96,12 +100,40 @@ def test_flags_stand_anywhere_and_values_may_start_with_a_dash(tmp_path):
     assert [record["verdict"] for record in records(done)] == ["realizable", "unrealizable"]
     assert (tmp_path / "-t.csv").exists()
     assert run("generate", "CM", "-ox.apt", 2, 1, cwd=tmp_path).returncode == 0
-    assert (tmp_path / "x.apt").exists()
+    assert run("generate", "CM", "-o=y.apt", 2, 1, cwd=tmp_path).returncode == 0
+    assert (tmp_path / "x.apt").exists() and (tmp_path / "y.apt").exists()
+
+
+def test_a_file_name_need_not_be_unicode(tmp_path):
+    game = tmp_path / os.fsdecode(b"caf\xe9.apt")
+    shutil.copy(ALARM, game)
+    assert run("solve", game, "--strategy", f"{game}.out", "--env", game.name).returncode == 2
+    assert run("solve", game, "--strategy", f"{game}.out").returncode == 0
+    assert run("check", game, f"{game}.out").returncode == 0
+
+
+def test_a_misspelt_flag_or_command_gets_a_suggestion():
+    assert "--timeout" in run("solve", ALARM, "--timout", 3).stderr
+    assert "'solve'" in run("slove", ALARM).stderr
+
+
+def test_the_shell_completes_flags(monkeypatch):
+    monkeypatch.setenv("_PETRISYNTH_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", "petrisynth solve --ti")
+    monkeypatch.setenv("COMP_CWORD", "2")
+    assert run().stdout.split() == ["--timeout"]
+
+
+def test_the_process_ends_normally_so_that_a_profiler_can_write(tmp_path):
+    command = [sys.executable, "-m", "cProfile", "-o", tmp_path / "out", *COMMAND[1:]]
+    subprocess.run([*command, "solve", ALARM], check=True, capture_output=True)
+    assert "solve_paths" in pstats.Stats(str(tmp_path / "out")).get_stats_profile().func_profiles
 
 
 def test_help_and_version():
     assert all(name in run("--help").stdout for name in COMMANDS)
     assert "--max-bound N" in run("solve", "-h").stdout
+    assert "default: cadical" in " ".join(run("solve", "--help").stdout.split())
     assert run("--version").stdout.startswith("petrisynth 0.")
 
 
@@ -122,6 +154,7 @@ def test_a_closed_pipe_changes_no_status_and_loses_no_file(folder):
     assert unread("solve", ALARM, "--strategy", folder / "s.apt") == 0
     assert unread("check", ALARM, folder / "s.apt") == unread("generate", "AS", 2) == 0
     assert unread("check", ALARM, ALARM) == 1
+    assert unread("--help") == unread("solve", "-h") == unread("--version") == 0
     assert unread("solve", "missing.apt", errors_too=True) == 2
 
 
@@ -172,7 +205,7 @@ def test_the_order_of_exit_statuses():
 
 def test_every_command_that_takes_bad_takes_pending(tmp_path):
     for command in COMMANDS.values():
-        names = {argument.name for argument in command.arguments}
+        names = {flag for parameter in command.params for flag in parameter.opts}
         assert ("--bad" in names) == ("--pending" in names)
     run("convert", INSTANCES / "alarm.apt", tmp_path / "g.pnml", "--pending", "go=Env")
     (record,) = records(run("info", tmp_path / "g.pnml", "--pending", "A", "--json"))

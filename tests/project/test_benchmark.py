@@ -36,8 +36,9 @@ def suites(monkeypatch):
 
 @long
 def test_generated_games_under_two_engines(tmp_path):
-    done = benchmark(tmp_path, "--games ^CM-2-[12]$ --engines bounded,exact --scramble 7")
+    done = benchmark(tmp_path, "--games ^CM-2-[12]$ --engines bounded,exact --scramble 7 --batch")
     assert done.returncode == 0
+    assert "one batch of 2 games" in done.stdout
     rows = results(tmp_path)
     assert [(row["game"], row["winner"], row["verdict"]) for row in rows] == [
         ("CM-2-1", "bounded", "realizable"),

@@ -8,10 +8,11 @@ import sys
 
 import nbformat
 import pytest
+import typer
 from nbclient import NotebookClient
 
 import petrisynth
-from petrisynth.cli.grammar import COMMANDS
+from petrisynth.cli.commands import app
 from support import COMMAND, INSTANCES, ROOT, long
 
 BLOCK = re.compile(r"(?:<!-- (write|append): (\S+) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
@@ -79,8 +80,9 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_names_every_command_flag_and_public_name():
     reference = (ROOT / "docs" / "reference.md").read_text()
-    for name, command in COMMANDS.items():
+    for name, command in typer.main.get_command(app).commands.items():
         assert f"`{name} " in reference
-        for flag in command.arguments:
-            assert not flag.is_flag or (flag.short or flag.name) in reference, flag.name
+        for parameter in command.params:
+            flags = [flag for flag in parameter.opts if flag.startswith("-")]
+            assert not flags or any(flag in reference for flag in flags), flags
     assert all(f"`{name}" in reference for name in petrisynth.__all__)

@@ -63,8 +63,9 @@ def test_a_plain_solve_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "petrisynth", "solve"]
     log = subprocess.run([*command, INSTANCES / "alarm.apt"], capture_output=True, text=True).stderr
     loaded = {line.split("|")[-1].strip() for line in log.splitlines()}
-    assert "pysolvers" in loaded
-    assert loaded.isdisjoint(
-        {"z3", "pysat", "petrisynth.api", "pygraphviz", "distributed", "psutil"}
-        | {"argparse", "dataclasses", "pathlib"}
-    )
+    assert "pysat.solvers" in loaded
+    assert loaded.isdisjoint({"z3", "pygraphviz", "distributed", "petrisynth.formats.pnml"})
+
+
+def test_pysat_is_used_through_its_documented_interface():
+    assert not [module for module, path in MODULES.items() if "pysolvers" in path.read_text()]

@@ -1,9 +1,10 @@
 import os
+import signal
 import subprocess
 import sys
 import zipfile
 
-from support import INSTANCES, ROOT
+from support import INSTANCES, ROOT, long
 
 
 def test_the_wheel_holds_the_whole_package_and_runs_outside_the_checkout(tmp_path):
@@ -26,3 +27,16 @@ def test_the_wheel_holds_the_whole_package_and_runs_outside_the_checkout(tmp_pat
     location, verdict, *_ = done.stdout.splitlines()
     assert location.startswith(str(tmp_path))
     assert verdict == "REALIZABLE"
+
+
+@long
+def test_the_tests_pass_where_ctrl_c_is_inherited_as_ignored():
+    selection = ["tests/running/test_hosts.py", "-k", "left_behind and linux"]
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-x", "-p", "no:cacheprovider", *selection],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN),
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout

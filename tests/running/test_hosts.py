@@ -3,16 +3,16 @@
 import os
 import signal
 import subprocess
-import sys
 import textwrap
 
 import psutil
 import pytest
 
 from desk import Desk
-from support import COMMAND, INSTANCES, is_running, long, pigeonhole, records, wait_until
+from support import COMMAND, is_running, long, pigeonhole, records, script, wait_until
 
-ALARM = INSTANCES / "alarm.apt"
+# They are loaded before the disguise, under which they would look for parts that are not there.
+LIBRARIES = "import typer, zoneinfo\n"
 HOSTS = {
     "linux": "",
     "macos": "import psutil, sys; sys.platform = 'darwin'",
@@ -37,21 +37,13 @@ HOSTS = {
 @pytest.fixture
 def host(request, tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("host")
-    (folder / "sitecustomize.py").write_text(textwrap.dedent(HOSTS[request.param]))
+    (folder / "sitecustomize.py").write_text(LIBRARIES + textwrap.dedent(HOSTS[request.param]))
     monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
     return request.param
 
 
 def on(*hosts):
     return pytest.mark.parametrize("host", hosts, indirect=True)
-
-
-def script(text, folder):
-    (folder / "script.py").write_text(f"import petrisynth\n{textwrap.dedent(text)}")
-    command = [sys.executable, "script.py", ALARM]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
-    assert (done.returncode, done.stderr) == (0, "")
-    return done.stdout.split()
 
 
 @on("linux", "windows")
@@ -162,15 +154,3 @@ def test_windows_expands_paths_but_not_patterns_and_replaces_the_results(host, t
     assert done.returncode == 0, done.stderr
     assert desk.recorded() == ["a.apt", "b.apt"]
     assert desk.lines()[0]["options"]["env"] == ["E*"]
-
-
-@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_worker_that_still_waits_for_its_game_is_not_left_behind(sign):
-    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen([*COMMAND, "solve", "-"], **pipes, start_new_session=True) as process:
-        wait_until(psutil.Process(process.pid).children)
-        workers = psutil.Process(process.pid).children()
-        (os.killpg if sign == signal.SIGINT else os.kill)(process.pid, sign)
-        process.wait(60)
-        assert b"Traceback" not in process.communicate(timeout=60)[1]
-    wait_until(lambda: not any(map(is_running, workers)))

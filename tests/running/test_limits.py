@@ -76,7 +76,7 @@ def test_limits_cover_the_reading(how, flags, cause, name):
 def test_the_verdict_and_the_outputs_so_far_survive_a_limit(how, flags, cause, batch, tmp_path):
     shutil.copy(ALARM, tmp_path)
     outputs = "--out", "out", "--controllers", "c", "--results", "r.jsonl"
-    command = [*stalling("controllers.distribution", "distribute", how), "solve"]
+    command = [*stalling("running.jobs", "distribute", how), "solve"]
     command += ["." if batch else "alarm.apt", *outputs, *flags]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60, cwd=tmp_path)
     assert done.returncode == 0
@@ -89,7 +89,7 @@ def test_the_verdict_and_the_outputs_so_far_survive_a_limit(how, flags, cause, b
 
 @pytest.mark.parametrize("flags", [[], ["--timeout", "600"], ["--json"]])
 def test_the_verdict_is_printed_before_the_outputs_are_made(flags, tmp_path):
-    command = [*stalling("views.report.page", "render_report"), "solve", ALARM, *flags]
+    command = [*stalling("running.jobs", "render_report"), "solve", ALARM, *flags]
     with subprocess.Popen(
         [*command, "--report", tmp_path / "r.html"], stdout=subprocess.PIPE
     ) as process:

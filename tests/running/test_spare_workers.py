@@ -15,7 +15,8 @@ SETTING = """
 import os
 from petrisynth.running import race, worker
 race._HEAD_START_SECONDS = worker._BRIEF_SECONDS = 600
-os.register_at_fork(after_in_child=lambda: os.write(2, b"%d " % os.getpid()))
+errors = os.dup(2)
+os.register_at_fork(after_in_child=lambda: os.write(errors, b"%d " % os.getpid()))
 """
 KILLING_SPARES = """
 from petrisynth.running import child

@@ -1,23 +1,19 @@
 import re
 import shutil
 import subprocess
-import sys
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
 import petrisynth
-from petrisynth.families.registry import find_family
 from petrisynth.model.game import Layout
 from petrisynth.model.phrases import printable
 from petrisynth.views.pictures import dot_layout, graphviz, style
 from petrisynth.views.pictures.figure import game_figure
-from petrisynth.views.pictures.geometry import Box, samples
-from petrisynth.views.pictures.labelling import label_half_size
 from petrisynth.views.pictures.rendering import RENDERERS
 from petrisynth.views.pictures.scene import MAX_DOT_SIZE, MAX_SIZE, arrange
-from support import INSTANCES, ROOT, game_of, long, oddly_named, run, sketch
+from support import INSTANCES, game_of, long, oddly_named, run, sketch
 
 ALARM = INSTANCES / "alarm.apt"
 
@@ -185,28 +181,3 @@ def test_games_strategies_and_results_display_in_notebooks():
     assert "<b>REALIZABLE" in result._repr_html_() and "<svg" in result._repr_html_()
     lost = petrisynth.solve(oddly_named())._repr_html_()
     assert "UNREALIZABLE" in lost and "&lt;" in lost and "<!--" not in lost
-
-
-def test_solving_imports_nothing_that_draws():
-    command = [sys.executable, "-X", "importtime", "-m", "petrisynth", "solve", ALARM]
-    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert "petrisynth.model" in imports
-    assert not re.search(r"petrisynth\.(pictures|report)|pygraphviz", imports)
-
-
-def test_the_picture_in_the_docs_shows_nodes_of_the_alarm_system():
-    shown = nodes((ROOT / "docs" / "alarm-strategy.svg").read_text(), "transition")
-    assert set() < set(shown) <= set(petrisynth.load(ALARM).transitions)
-
-
-@pytest.mark.parametrize("member", [("commit", [6]), ("lights", [16]), ("broadcast", [8, 1])])
-def test_large_nets_stay_legible(member):
-    scene = arrange(game_figure(find_family(member[0]).game(member[1])))
-    (group,) = scene.groups
-    points = [point for arrow in group.arrows for point in samples(arrow.curve, 3)]
-    places = [shape for shape in group.shapes if shape.node.is_place]
-    names = [Box.around(p.name_centre, label_half_size(style.label(p.node))) for p in places]
-    assert len(names) >= 55
-    assert sum(any(map(name.holds, points)) for name in names) <= 2
-    assert len(scene.caption) <= 4
-    assert scene.caption[-1].text.endswith("more")

@@ -1,17 +1,17 @@
 """A look at the first markings of a net: all of them, if it is small."""
 
 from collections import Counter
+from dataclasses import dataclass, field
 
 from petrisynth.analysis.witnesses import pumping_witness, two_environments_witness
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, multiset
-from petrisynth.model.values import entity, field
 
 _EFFORT = 300_000
 """Roughly, how many tokens and arcs the exploration may look at."""
 
 
-@entity
+@dataclass(eq=False)
 class Exploration:
     complete: bool = False
     markings: int = 0

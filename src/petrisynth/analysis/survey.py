@@ -1,14 +1,15 @@
 """What can be said about a game without solving it. A play counts up to its first bad place."""
 
+from dataclasses import dataclass
+
 from petrisynth.analysis.exploration import Exploration, explore
 from petrisynth.model.concurrency import Concurrency, bits
 from petrisynth.model.game import Game
 from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import counted, listing
-from petrisynth.model.values import value
 
 
-@value
+@dataclass(frozen=True)
 class Range:
     """A maximum over all reachable markings: some marking has `seen`, none exceeds `proved`."""
 
@@ -16,7 +17,7 @@ class Range:
     proved: int | None
 
 
-@value
+@dataclass(frozen=True)
 class Survey:
     markings: int | None
     tokens: dict[int, Range]

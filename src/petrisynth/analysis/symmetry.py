@@ -5,16 +5,16 @@ The search is greedy and has a budget, so it may miss some. Each one that it ret
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from petrisynth.model.game import Game
 from petrisynth.model.monitor import LEDGER
 from petrisynth.model.net import weights
-from petrisynth.model.values import value
 
 _ARC_VISITS = 3_000_000
 
 
-@value
+@dataclass(frozen=True)
 class Symmetry:
     """A renumbering of places and transitions that leaves the game as it is."""
 

@@ -1,5 +1,7 @@
 """Runs many games on a Dask cluster. Games and their files travel in the messages."""
 
+import hashlib
+import importlib.util
 import logging
 import pickle
 import time
@@ -9,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -18,6 +21,7 @@ from petrisynth.model.phrases import counted, listing
 from petrisynth.running.jobs import Job, Outcome, failed
 
 CONNECT_SECONDS = 10
+_DIGEST_LENGTH = 12
 _TICK_SECONDS = 0.25
 _PARTING_SECONDS = 2
 _CENSUS_SECONDS = 2
@@ -68,13 +72,13 @@ def _connect(client: Any, address: str) -> None:
 class _Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
-        self._release = version("petrisynth")
+        self._digest, self._task = _portable_task()
 
     def check_workers(self) -> int:
         """Returns their number."""
         self._check_versions()
         with self._connected():
-            answers = self._client.run(_portable_task(), self._release, None, on_error="return")
+            answers = self._client.run(self._task, None, on_error="return")
         # Any other failure is that of a worker which is just leaving.
         unfit = {name: why for name, why in answers.items() if isinstance(why, ImportError)}
         if unfit:
@@ -111,7 +115,7 @@ class _Cluster:
     def _submit(self, job: Job) -> Any:
         key = f"petrisynth-{uuid.uuid4().hex}"
         with self._connected():
-            return self._client.submit(_portable_task(), self._release, pickle.dumps(job), key=key)
+            return self._client.submit(self._task, pickle.dumps(job), key=key)
 
     def _collect(self, job: Job, future: Any) -> Outcome:
         from distributed import KilledWorker
@@ -148,7 +152,8 @@ class _Cluster:
                     )
 
     def _unfit(self, workers: str, cause: ImportError) -> InputError:
-        need = f"every worker of {self._address} needs petrisynth {self._release}"
+        release = f"petrisynth {version('petrisynth')} with the digest {self._digest}"
+        need = f"every worker of {self._address} needs {release}"
         return InputError(f"{need}; on {workers}: {cause}")
 
     @contextmanager
@@ -172,16 +177,33 @@ def _versions(about: dict[str, Any]) -> dict[str, str]:
     return {"Python": python, **{name: packages[name] for name in ("dask", "distributed")}}
 
 
-def _portable_task() -> Callable[[str, bytes | None], bytes | None]:
-    """A nested function travels by value, so a machine without petrisynth can still unpack it."""
+def _portable_task() -> tuple[str, Callable[[bytes | None], bytes | None]]:
+    """What is installed here, and a task that runs a job only where the same is installed.
 
-    def solve_game(release: str, job: bytes | None) -> bytes | None:
-        from importlib.metadata import version
+    Nested functions travel by value, so a worker compares before it imports any of petrisynth.
+    """
 
-        from petrisynth.batches.cluster_task import run_task
+    def installed() -> str:
+        """A digest of the package's files. Two checkouts may well share a version number."""
+        spec = importlib.util.find_spec("petrisynth")
+        if spec is None or spec.origin is None:
+            raise ImportError("it has no petrisynth")
+        folder, digest = Path(spec.origin).parent, hashlib.sha256()
+        names = (path.relative_to(folder).as_posix() for path in folder.rglob("*.py"))
+        for name in sorted(names):
+            # A checkout on Windows may have other line endings.
+            digest.update(name.encode() + (folder / name).read_bytes().replace(b"\r", b""))
+        return digest.hexdigest()[:_DIGEST_LENGTH]
 
-        if (installed := version("petrisynth")) != release:
-            raise ImportError(f"it has {installed}")
-        return job and run_task(job)
+    ours = installed()
 
-    return solve_game
+    def solve_game(job: bytes | None) -> bytes | None:
+        if (theirs := installed()) != ours:
+            raise ImportError(f"its code has the digest {theirs}")
+        from petrisynth.batches import cluster_task
+
+        if vars(cluster_task).setdefault("loaded_from", ours) != ours:
+            raise ImportError("it still runs the code from before an upgrade; restart it")
+        return job and cluster_task.run_task(job)
+
+    return ours, solve_game

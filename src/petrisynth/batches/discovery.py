@@ -3,19 +3,19 @@
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import CONTROLLER_SUFFIX
 from petrisynth.formats.files import STANDARD_INPUT
 from petrisynth.formats.reading import GAME_SUFFIXES
-from petrisynth.model.values import value
 from petrisynth.running.jobs import STRATEGY_SUFFIX
 
 # What petrisynth itself writes next to games is no game.
 _OWN_OUTPUT = (STRATEGY_SUFFIX, CONTROLLER_SUFFIX)
 
 
-@value
+@dataclass(frozen=True)
 class Entry:
     file: str
     relative: str

@@ -61,12 +61,9 @@ def run_alone(jobs: Iterable[Job], receiver: Receiver) -> None:
 
 def run_locally(workers: int, jobs: Iterable[Job], receiver: Receiver) -> None:
     """An exception, also from the receiver, stops whatever still runs."""
-    from petrisynth.engines.registry import preload
 
     running: dict[Limited[Outcome], _Attempt] = {}
     pending = iter(jobs)
-    # Workers inherit what is imported here, instead of importing it once a game.
-    preload()
     try:
         while True:
             while len(running) < workers and (job := next(pending, None)):

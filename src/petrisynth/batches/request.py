@@ -1,13 +1,14 @@
 """What the `solve` command is asked to do."""
 
+from dataclasses import dataclass
+
 from petrisynth.formats.files import read_bytes
 from petrisynth.formats.patterns import Patterns
-from petrisynth.model.values import value
 from petrisynth.running.jobs import Job
 from petrisynth.running.settings import Settings
 
 
-@value
+@dataclass(frozen=True)
 class Request:
     paths: tuple[str, ...]
     is_batch: bool

@@ -15,6 +15,9 @@ from petrisynth.formats.files import MAX_FILE_BYTES, write_atomically
 from petrisynth.model.result import Verdict
 from petrisynth.views.records import ERROR, SCHEMA, Record, is_decided
 
+if sys.platform != "win32":
+    import fcntl
+
 _LINE_START = f'{{"schema": {SCHEMA}, "file": '.encode()
 _REQUIRED = {"schema", "file", "verdict", "sha256", "options"}
 _OPTIONAL = {"loop"}
@@ -96,8 +99,6 @@ class ResultsFile:
 
     def _lock(self, stream: BufferedRandom) -> bool:
         if sys.platform != "win32":
-            import fcntl
-
             try:
                 # Unlike flock, this is not inherited by workers, which may outlive a killed run.
                 fcntl.lockf(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from hashlib import sha256
 from pathlib import Path
 
@@ -15,7 +16,6 @@ from petrisynth.batches.results_file import ResultsFile, key_of
 from petrisynth.errors import InputError, InternalError
 from petrisynth.formats.reading import parse_document
 from petrisynth.formats.roles import has_role
-from petrisynth.model.values import parts
 from petrisynth.running.jobs import REPORT_SUFFIX, STRATEGY_SUFFIX, Job, Outcome, failed
 from petrisynth.running.settings import DEFAULT_TIMEOUT
 from petrisynth.views.records import ERROR, RESUMED, Record, is_decided
@@ -46,7 +46,7 @@ class Ledger:
         # Their order decides the duty of a place that several match.
         self._pending = list(dict.fromkeys(request.patterns.pending))
         self._duties: dict[str, bool] = {}
-        limits = parts(settings.limits)
+        limits = asdict(settings.limits)
         # JSON has no infinity.
         self._limits = {name: limit and min(limit, 1e18) for name, limit in limits.items()}
 

@@ -2,18 +2,24 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
-from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from functools import partial
 
+from petrisynth.batches.cluster import cluster_runner
 from petrisynth.batches.destinations import Destinations
 from petrisynth.batches.discovery import find_games
+from petrisynth.batches.expectations import Expectations
 from petrisynth.batches.local import Runner, run_alone, run_locally
 from petrisynth.batches.request import Request
+from petrisynth.batches.results_file import ResultsFile
+from petrisynth.batches.resuming import Ledger
 from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
 from petrisynth.model.phrases import counted
 from petrisynth.model.result import Verdict
 from petrisynth.running.jobs import Job, Outcome, failed
+from petrisynth.running.launching import spare_workers
+from petrisynth.views.batch_table import BatchView
+from petrisynth.views.csv_export import format_csv
 from petrisynth.views.records import ERROR, Record
 from petrisynth.views.terminal import (
     ClosedPipeError,
@@ -25,15 +31,13 @@ from petrisynth.views.terminal import (
     status,
     worst,
 )
-
-if TYPE_CHECKING:
-    from petrisynth.batches.expectations import Expectations
-    from petrisynth.batches.resuming import Ledger
-    from petrisynth.views.batch_table import BatchView
+from petrisynth.views.words import describe_controllers, evidence, headline
 
 
 def solve_paths(request: Request) -> Exit:
-    return _Run(request).run()
+    # What one game has left in a worker would count against the memory of the next.
+    with spare_workers(may_stay=request.is_batch and request.settings.limits.memory is None):
+        return _Run(request).run()
 
 
 class _Run:
@@ -42,16 +46,11 @@ class _Run:
         self.entries = {entry.file: entry for entry in find_games(request.paths)}
         self.is_batch = request.is_batch
         self.destinations = Destinations(request, self.entries, self.is_batch)
-        self.expectations = _expectations(request.expect) if request.expect else None
+        self.expectations = Expectations(request.expect) if request.expect else None
+        self.view = BatchView(self.entries)
         self.ledger: Ledger | None = None
         self.records: dict[str, Record] = {}
         self.statuses: list[Exit] = []
-
-    @cached_property
-    def view(self) -> "BatchView":
-        from petrisynth.views.batch_table import BatchView
-
-        return BatchView(self.entries)
 
     def run(self) -> Exit:
         request = self.request
@@ -61,8 +60,6 @@ class _Run:
         with ExitStack() as stack:
             self.ledger = self.open_ledger(stack)
             if request.scheduler is not None:
-                from petrisynth.batches.cluster import cluster_runner
-
                 cluster = cluster_runner(request.scheduler, partial(complain, "warning"))
                 self.solve_with(stack.enter_context(cluster))
             elif self.is_batch:
@@ -70,8 +67,6 @@ class _Run:
             else:
                 self.solve_with(run_alone)
         if request.csv:
-            from petrisynth.views.csv_export import format_csv
-
             table = format_csv(self.records[file] for file in self.entries)
             self.try_writing(partial(write_atomically, request.csv, table))
         if self.expectations:
@@ -81,11 +76,9 @@ class _Run:
                 complain("warning", f"{request.expect} has no row for {games}: {unlisted[0]}")
         return worst(self.statuses)
 
-    def open_ledger(self, stack: ExitStack) -> "Ledger | None":
+    def open_ledger(self, stack: ExitStack) -> Ledger | None:
         if not self.request.results:
             return None
-        from petrisynth.batches.results_file import ResultsFile
-        from petrisynth.batches.resuming import Ledger
 
         results = stack.enter_context(closing(ResultsFile(self.request.results)))
         complain("warning", *results.warnings)
@@ -184,8 +177,6 @@ class _Run:
         elif self.is_batch:
             say(self.view.row(record))
         elif verdict != ERROR:
-            from petrisynth.views.words import headline
-
             say(*headline(record))
         if self.is_batch:
             self.view.show_progress()
@@ -193,18 +184,10 @@ class _Run:
     def elaborate(self, outcome: Outcome) -> None:
         record = outcome.record
         if not (self.request.as_json or self.is_batch or record["verdict"] == ERROR):
-            from petrisynth.views.words import describe_controllers, evidence
-
             say(*(evidence(record) if outcome.words is None else outcome.words))
             if outcome.controllers:
                 say(*describe_controllers(outcome.controllers, str(self.request.controllers)))
         complain("warning", *(f"{record['file']}: {remark}" for remark in outcome.remarks))
-
-
-def _expectations(table: str) -> "Expectations":
-    from petrisynth.batches.expectations import Expectations
-
-    return Expectations(table)
 
 
 def _status(record: Record) -> Exit:

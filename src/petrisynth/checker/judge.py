@@ -2,25 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 from pyroaring import BitMap
 
 from petrisynth.checker.deadlock import find_deadlock
 from petrisynth.checker.like_tokens import by_count
+from petrisynth.checker.liveness import Lasso, losing_lasso
 from petrisynth.checker.prefix import Prefix
 from petrisynth.model import phrases
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import weights
 from petrisynth.model.result import Play, Violation
+from petrisynth.model.stagnation import no_progress
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import value
-
-if TYPE_CHECKING:
-    from petrisynth.checker.liveness import Lasso
 
 
-@value
+@dataclass(frozen=True)
 class Failure:
     """A configuration of the prefix that loses, and what in its cut is to blame."""
 
@@ -93,8 +91,6 @@ class Judge:
     def play(self, failure: Failure) -> Play:
         assert failure.violation is not None
         if lasso := failure.lasso:
-            from petrisynth.model.stagnation import no_progress
-
             stem, loop = ([move.label for move in moves] for moves in lasso)
             return no_progress(self._net.game if self._net else self.game, stem, loop)
         events = self.prefix.events
@@ -153,7 +149,6 @@ class Judge:
             yield Failure(Violation.DEADLOCK, events, detail)
 
     def _progress(self) -> Iterator[Failure]:
-        from petrisynth.checker.liveness import losing_lasso
 
         prefix = self.prefix
         net = self._net or prefix.reachable_net(keep_order=True)

@@ -5,6 +5,7 @@ same firable instances in them. So it has the same violations, after the same pl
 """
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import combinations, combinations_with_replacement, product
 from math import comb, prod
 
@@ -12,7 +13,6 @@ from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, Net, multiset, weights
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import replace
 
 _MOST_PRESETS = 200_000
 

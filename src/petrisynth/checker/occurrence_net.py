@@ -5,11 +5,10 @@ The relation can be cubic in the size of a game, so it is kept in compressed bit
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import repeat
 
 from pyroaring import BitMap
-
-from petrisynth.model.values import entity
 
 INITIAL = -1
 """The producer of the initial conditions."""
@@ -18,7 +17,7 @@ Demand = tuple[BitMap, int]
 """So many conditions out of this pool."""
 
 
-@entity
+@dataclass(eq=False)
 class Event:
     """A firable instance. It stays without a postset if the prefix ends at it."""
 

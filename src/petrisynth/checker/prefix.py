@@ -10,6 +10,7 @@ configuration of fired events, and every instance firable there is an event.
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cache, partial
 from heapq import heappop, heappush
 from math import inf
@@ -22,7 +23,6 @@ from petrisynth.checker.occurrence_net import INITIAL, Demand, Event, Occurrence
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset
 from petrisynth.model.strategy import Strategy, StrategyBuilder
-from petrisynth.model.values import entity, field
 
 # How far to go on once the net is known to be unbounded, in case it also loses.
 _GRACE_CONDITIONS = 400
@@ -58,7 +58,7 @@ def _may_meet(demands: list[Demand], around: BitMap) -> bool:
     return True
 
 
-@entity
+@dataclass(eq=False)
 class _Role:
     """What the prefix needs to know of a place of the strategy."""
 

@@ -1,27 +1,174 @@
-"""What the other commands do. Each imports its work only when it runs, to start quickly."""
+"""The commands, with their flags and their help."""
 
-from types import SimpleNamespace
+import os
+from importlib.metadata import version
+from typing import Annotated
 
+import typer
+
+from petrisynth.batches.request import Request
+from petrisynth.batches.solving import solve_paths
+from petrisynth.cli.parameters import (
+    AsJson,
+    Bad,
+    Env,
+    GameFile,
+    Memory,
+    Output,
+    Pending,
+    StrategyFile,
+    Timeout,
+    expanded,
+    input_argument,
+    input_path,
+    output_option,
+    output_path,
+)
+from petrisynth.engines.decision_sets import export as encodings
+from petrisynth.engines.decision_sets.graph_game import graph_game
+from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.errors import InputError
+from petrisynth.families.registry import find_family, overview
+from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.files import output_suffix, write_atomically
 from petrisynth.formats.games import from_game, to_game
 from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import GAME_SUFFIXES, read_document
+from petrisynth.formats.writing import write_document
+from petrisynth.logic.backend import SOLVERS
 from petrisynth.model.game import Game
-from petrisynth.running.settings import Limits
+from petrisynth.running import exporting
+from petrisynth.running.settings import DEFAULT_TIMEOUT, ENGINES, Limits, Settings
 from petrisynth.running.sources import Source, game_from
+from petrisynth.running.submissions import checked
+from petrisynth.views import drawing
+from petrisynth.views.info import show_info
+from petrisynth.views.pictures.graph_game import graph_game_dot
+from petrisynth.views.records import check_record
 from petrisynth.views.terminal import Exit, complain, say, say_json, write
+from petrisynth.views.words import describe_plays
+
+app = typer.Typer(
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 
 
-def check(given: SimpleNamespace) -> Exit:
-    from petrisynth.running.submissions import checked
-    from petrisynth.views.records import check_record
-    from petrisynth.views.words import describe_plays
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        say(f"petrisynth {version('petrisynth')}")
+        raise typer.Exit
 
-    limits = Limits(given.timeout, given.memory)
-    game, result = checked(Source.of(given.game, _patterns(given)), given.strategy, limits)
+
+@app.callback(invoke_without_command=True)
+def _program(
+    context: typer.Context,
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version."),
+    ] = False,
+) -> None:
+    """Synthesize distributed controllers from Petri games."""
+    if context.invoked_subcommand is None:
+        write(f"{context.get_help()}\n", "stderr")
+        raise typer.Exit(Exit.BAD_INPUT)
+
+
+@app.command(short_help="Decide games, and find a strategy or the losing plays.")
+def solve(
+    paths: Annotated[
+        list[str], typer.Argument(metavar="PATH", help="Files, directories, or - for stdin.")
+    ],
+    engine: Annotated[
+        str, typer.Option(metavar="|".join(ENGINES), help="auto takes the first sound answer.")
+    ] = "auto",
+    solver: Annotated[
+        str, typer.Option(metavar="|".join(SOLVERS), help="The solver that does the search.")
+    ] = "cadical",
+    max_bound: Annotated[
+        int | None, typer.Option(metavar="N", help="Give up on strategies beyond this bound.")
+    ] = None,
+    timeout: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help=f"Time limit for each game. An open-ended search gets {DEFAULT_TIMEOUT:g}.",
+        ),
+    ] = None,
+    memory: Memory = None,
+    minimize: Annotated[
+        bool, typer.Option("--minimize", help="Search for the strategy with the fewest places.")
+    ] = False,
+    controllers: Annotated[
+        str | None, output_option(metavar="DIR", words="Write one controller a player.")
+    ] = None,
+    strategy: Annotated[
+        str | None, output_option(metavar="FILE", words="Write the strategy net of one game.")
+    ] = None,
+    report: Annotated[
+        str | None, output_option(metavar="FILE.html", words="Write an interactive offline page.")
+    ] = None,
+    out: Annotated[
+        str | None, output_option(metavar="DIR", words="Write each game's files below DIR.")
+    ] = None,
+    jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Games to solve at once.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the games on a Dask cluster.")
+    ] = None,
+    results: Annotated[
+        str | None,
+        output_option(metavar="FILE.jsonl", words="Append results, and skip games decided there."),
+    ] = None,
+    csv: Annotated[
+        str | None, output_option(metavar="FILE.csv", words="Write the results as a table.")
+    ] = None,
+    expect: Annotated[
+        str | None,
+        typer.Option(metavar="FILE.tsv", help="Compare with known verdicts.", callback=input_path),
+    ] = None,
+    env: Env = None,
+    bad: Bad = None,
+    pending: Pending = None,
+    as_json: AsJson = False,
+) -> Exit:
+    """Decide games, and find a strategy or the plays that defeat every strategy."""
+    files = tuple(file for path in paths for file in expanded(path))
+    request = Request(
+        paths=files,
+        is_batch=len(files) > 1 or os.path.isdir(files[0]),
+        settings=Settings(engine, solver, max_bound, Limits(timeout, memory), minimize),
+        patterns=_patterns(env, bad, pending),
+        as_json=as_json,
+        jobs=jobs,
+        strategy=strategy,
+        controllers=controllers,
+        report=report,
+        out=out,
+        results=results,
+        csv=csv,
+        scheduler=scheduler,
+        expect=expect,
+    )
+    return solve_paths(request)
+
+
+@app.command(short_help="Judge a strategy net from any source.")
+def check(
+    file: GameFile,
+    strategy: StrategyFile,
+    timeout: Timeout = None,
+    memory: Memory = None,
+    env: Env = None,
+    bad: Bad = None,
+    pending: Pending = None,
+    as_json: AsJson = False,
+) -> Exit:
+    """Judge a strategy net from any source; on failure print a losing play."""
+    limits = Limits(timeout, memory)
+    game, result = checked(Source.of(file, _patterns(env, bad, pending)), strategy, limits)
     complain("warning", *(game.warnings if game else ()))
-    if given.json:
+    if as_json:
         say_json(check_record(result))
     elif game:
         say("WINNING" if result.winning else "LOSING", *describe_plays(game, result.plays))
@@ -30,92 +177,140 @@ def check(given: SimpleNamespace) -> Exit:
     return {True: Exit.OK, False: Exit.LOSES, None: Exit.UNKNOWN}[result.winning]
 
 
-def export(given: SimpleNamespace) -> Exit:
-    from petrisynth.running.exporting import WRITERS, exported
-    from petrisynth.views.words import describe_plays
-
-    suffix = output_suffix(given.output, WRITERS, [given.game, given.strategy])
-    game = _game(given)
-    result = exported(game, given.strategy, suffix)
-    complain("warning", *(f"{given.strategy}: {warning}" for warning in result.warnings))
+@app.command(short_help="Write a strategy's controllers as code.")
+def export(
+    file: GameFile,
+    strategy: StrategyFile,
+    output: Output,
+    env: Env = None,
+    bad: Bad = None,
+    pending: Pending = None,
+) -> Exit:
+    """Write a strategy's controllers as .py, .pml (Promela, for SPIN) or .json."""
+    suffix = output_suffix(output, exporting.WRITERS, [file, strategy])
+    game = _game(file, _patterns(env, bad, pending))
+    result = exporting.exported(game, strategy, suffix)
+    complain("warning", *(f"{strategy}: {warning}" for warning in result.warnings))
     if result.text is None:
         say("LOSING", *describe_plays(game, result.lost))
-        complain("error", f"{given.output} is not written: a strategy that loses goes only to .pml")
+        complain("error", f"{output} is not written: a strategy that loses goes only to .pml")
         return Exit.LOSES
-    write_atomically(given.output, result.text)
+    write_atomically(output, result.text)
     return Exit.OK
 
 
-def info(given: SimpleNamespace) -> None:
-    from petrisynth.views.info import show_info
+@app.command(short_help="Describe a game, and warn of modelling slips.")
+def info(
+    file: GameFile,
+    env: Env = None,
+    bad: Bad = None,
+    pending: Pending = None,
+    as_json: AsJson = False,
+) -> None:
+    """Objective, sizes, token bounds, environment players, complete engines and warnings."""
+    show_info(file, _game(file, _patterns(env, bad, pending)), as_json)
 
-    show_info(given.game, _game(given), given.json)
 
-
-def graph(given: SimpleNamespace) -> None:
-    from petrisynth.engines.decision_sets.graph_game import graph_game
-    from petrisynth.engines.task import GaveUpError, Task
-    from petrisynth.views.pictures.graph_game import graph_game_dot
-
-    output_suffix(given.output, [".dot"], [given.game])
+@app.command(short_help="Write the finite-graph game of a small game.")
+def graph(
+    file: GameFile,
+    output: Output,
+    max_states: Annotated[int, typer.Option(metavar="N", min=1, help="Refuse beyond this.")] = 1000,
+    env: Env = None,
+    bad: Bad = None,
+    pending: Pending = None,
+) -> None:
+    """Write the finite-graph game of a small game as .dot, with its winning regions."""
+    output_suffix(output, [".dot"], [file])
     try:
-        found = graph_game(Task(_game(given)), given.max_states)
+        found = graph_game(Task(_game(file, _patterns(env, bad, pending))), max_states)
     except GaveUpError as error:
-        raise InputError(f"{given.game}: the finite-graph game is not written: {error}") from None
-    write_atomically(given.output, graph_game_dot(found))
+        raise InputError(f"{file}: the finite-graph game is not written: {error}") from None
+    write_atomically(output, graph_game_dot(found))
 
 
-def encode(given: SimpleNamespace) -> None:
-    from petrisynth.engines.decision_sets.export import WRITERS, bounded_encoding
-    from petrisynth.engines.task import GaveUpError
-
-    suffix = output_suffix(given.output, WRITERS, [given.game])
+@app.command(short_help="Write the bounded encoding for another solver.")
+def encode(
+    file: GameFile,
+    bound: Annotated[int, typer.Option(metavar="N", min=1, help="The most segments to encode.")],
+    output: Output,
+    env: Env = None,
+    bad: Bad = None,
+    pending: Pending = None,
+) -> None:
+    """Write the bounded encoding as .cnf (DIMACS) or .smt2, with variable names."""
+    suffix = output_suffix(output, encodings.WRITERS, [file])
+    game = _game(file, _patterns(env, bad, pending))
     try:
-        write_atomically(given.output, bounded_encoding(_game(given), given.bound, suffix))
+        write_atomically(output, encodings.bounded_encoding(game, bound, suffix))
     except GaveUpError as error:
-        raise InputError(f"{given.game}: the bounded encoding does not apply: {error}") from None
+        raise InputError(f"{file}: the bounded encoding does not apply: {error}") from None
 
 
-def draw(given: SimpleNamespace) -> None:
-    from petrisynth.views import drawing
+@app.command(short_help="Draw a game, a strategy or controllers.")
+def draw(
+    file: Annotated[str, input_argument("FILE", "A game, a strategy, or controllers.")],
+    output: Output,
+    env: Env = None,
+    bad: Bad = None,
+    pending: Pending = None,
+) -> None:
+    """Draw a net as .svg, .pdf, .png, .dot or .tex (TikZ)."""
+    drawing.draw(file, _patterns(env, bad, pending), output)
 
-    drawing.draw(given.game, _patterns(given), given.output)
 
-
-def convert(given: SimpleNamespace) -> None:
-    from petrisynth.formats.writing import write_document
-
-    output_suffix(given.output, GAME_SUFFIXES, [given.game])
-    document = _patterns(given).apply(read_document(given.game))
+@app.command()
+def convert(
+    file: Annotated[str, input_argument("IN", "A net file, or - for stdin.")],
+    output: Annotated[
+        str, typer.Argument(metavar="OUT", help="The .apt or .pnml to write.", callback=output_path)
+    ],
+    env: Env = None,
+    bad: Bad = None,
+    pending: Pending = None,
+) -> None:
+    """Convert between .apt and .pnml."""
+    output_suffix(output, GAME_SUFFIXES, [file])
+    document = _patterns(env, bad, pending).apply(read_document(file))
     # What is no game is refused: another tool would take an inhibitor arc for an ordinary one.
     complain("warning", *to_game(document).warnings)
-    write_document(document, given.output)
+    write_document(document, output)
 
 
-def generate(given: SimpleNamespace) -> None:
-    from petrisynth.families.registry import find_family, overview
-    from petrisynth.formats.apt_writer import format_apt
-
-    if given.family is None:
-        if given.output:
+@app.command(short_help="Write a member of a benchmark family.")
+def generate(
+    name: Annotated[
+        str | None, typer.Argument(metavar="FAMILY", help="A code such as CM, or a long name.")
+    ] = None,
+    numbers: Annotated[
+        list[int] | None, typer.Argument(metavar="N", help="The family's parameters.")
+    ] = None,
+    output: Annotated[
+        str | None,
+        output_option("--output", "-o", metavar="FILE", words="The file to write, or else stdout."),
+    ] = None,
+) -> None:
+    """Write a member of a benchmark family as APT. Without arguments, list the families."""
+    if name is None:
+        if output:
             raise InputError("name a family to write; `petrisynth generate` lists them")
         say(*overview())
         return
-    family, parameters = find_family(given.family), given.parameters
-    if given.output:
-        output_suffix(given.output, [".apt"], [])
+    family, parameters = find_family(name), tuple(numbers or ())
+    if output:
+        output_suffix(output, [".apt"], [])
     text = format_apt(from_game(family.game(parameters), family.description(parameters)))
-    if given.output:
-        write_atomically(given.output, text)
+    if output:
+        write_atomically(output, text)
     else:
         write(text)
 
 
-def _patterns(given: SimpleNamespace) -> Patterns:
-    return Patterns(given.env, given.bad, given.pending)
+def _patterns(env: list[str] | None, bad: list[str] | None, pending: list[str] | None) -> Patterns:
+    return Patterns(tuple(env or ()), tuple(bad or ()), tuple(pending or ()))
 
 
-def _game(given: SimpleNamespace) -> Game:
-    game = game_from(Source.of(given.game, _patterns(given)))
+def _game(file: str, patterns: Patterns) -> Game:
+    game = game_from(Source.of(file, patterns))
     complain("warning", *game.warnings)
     return game

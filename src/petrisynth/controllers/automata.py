@@ -1,15 +1,16 @@
 """The automaton of each player, and its file."""
 
+from dataclasses import dataclass, field
+
 from petrisynth.controllers.distribution import Distribution
 from petrisynth.formats.document import Document, Options, Place, Transition
 from petrisynth.formats.objectives import net_options, place_options, transition_options
-from petrisynth.model.values import entity, field
 
 IDLE = -1
 """The state of a player who is not born yet, or is gone."""
 
 
-@entity
+@dataclass(eq=False)
 class Automaton:
     name: str
     initial: int = IDLE

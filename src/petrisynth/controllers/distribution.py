@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 from petrisynth.checker.exclusion import overlaps
 from petrisynth.controllers.components import components
@@ -10,12 +11,11 @@ from petrisynth.model.concurrency import Concurrency, bits
 from petrisynth.model.net import Multiset, Net, multiset
 from petrisynth.model.phrases import listing
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import value
 
 _LONGEST_NAME = 60
 
 
-@value
+@dataclass(frozen=True)
 class Distribution:
     """A winning strategy in which no two places of one player are ever marked together."""
 

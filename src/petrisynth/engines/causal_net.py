@@ -1,15 +1,15 @@
 """One play as a causal net, in which every order of it can be seen."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from petrisynth.model import phrases
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, weights
 from petrisynth.model.result import Violation
-from petrisynth.model.values import entity, value
 
 
-@entity
+@dataclass(eq=False)
 class Token:
     place: int
     producer: "Event | None"
@@ -18,7 +18,7 @@ class Token:
     """None until it has committed. The environment's tokens never do."""
 
 
-@entity
+@dataclass(eq=False)
 class Event:
     transition: int
     number: int
@@ -27,7 +27,7 @@ class Event:
     """Itself and the events before it, as a set of bits."""
 
 
-@value
+@dataclass(frozen=True)
 class Fault:
     """Concurrent tokens that lose together, with the transitions that each must allow for it."""
 

@@ -5,15 +5,15 @@ All is read off the plays as they are shown, so that anybody can check it agains
 
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
 from itertools import combinations, islice, product
 
 from petrisynth.engines.causal_net import CausalNet, Event, Token
 from petrisynth.model.game import Game
 from petrisynth.model.result import Confusion, Play, Violation
-from petrisynth.model.values import value
 
 
-@value
+@dataclass(frozen=True)
 class Dilemma:
     plays: tuple[Play, Play]
     confusion: Confusion

@@ -1,14 +1,15 @@
 """Says so if a strategy wins by leaving somebody waiting."""
 
+from dataclasses import replace
+
+from petrisynth.checker.liveness import left_waiting
 from petrisynth.model.phrases import listing
 from petrisynth.model.result import Result
-from petrisynth.model.values import replace
 
 
 def with_left_waiting(result: Result) -> Result:
     if not (strategy := result.strategy) or strategy.game.terminates:
         return result
-    from petrisynth.checker.liveness import left_waiting
 
     game, (waiting, is_complete) = strategy.game, left_waiting(strategy)
     names = tuple(game.places[place] for place in sorted(waiting))

@@ -1,10 +1,10 @@
 """How a model is usually repaired, for each kind of loss."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from petrisynth.model.game import Game
 from petrisynth.model.result import Play, Violation
-from petrisynth.model.values import replace
 
 MEETING = (
     "The usual repair is a transition by which it meets somebody who knows, before it decides."

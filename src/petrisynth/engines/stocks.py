@@ -6,13 +6,14 @@ So nothing rests on the small game.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
+from petrisynth.engines.omniscience import refuted_with_full_knowledge
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, multiset, weights
 from petrisynth.model.result import Result, Verdict
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import replace
 from petrisynth.progress import Progress
 from petrisynth.strategies.merging import merged
 from petrisynth.strategies.shrinking import certify, finished
@@ -30,8 +31,6 @@ def from_small_scale(task: Task, solve: Callable[[Task], Result]) -> Result | No
     except GaveUpError:
         return None
     if result.verdict is Verdict.UNREALIZABLE:
-        from petrisynth.engines.omniscience import refuted_with_full_knowledge
-
         return refuted_with_full_knowledge(game)
     if not (certified := result.strategy and certify(result.strategy, task.progress)):
         return None

@@ -1,6 +1,7 @@
 """Picks the few lost plays that carry the argument, and says what they show."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from petrisynth.checker.judge import Judge
 from petrisynth.engines.confusion import Dilemma, dilemmas
@@ -11,7 +12,6 @@ from petrisynth.model.game import Game
 from petrisynth.model.phrases import listing
 from petrisynth.model.result import Confusion, Play, Result, Violation
 from petrisynth.model.strategy import permissive
-from petrisynth.model.values import replace
 
 MOST_PLAYS = 6
 """So many are worth asking a proof for."""

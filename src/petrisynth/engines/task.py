@@ -1,13 +1,14 @@
 """What an engine is given."""
 
+from dataclasses import dataclass, field
+
 from petrisynth.logic.backend import open_backend
 from petrisynth.logic.formula import Formula
 from petrisynth.model.game import Game
-from petrisynth.model.values import field, value
 from petrisynth.progress import Progress
 
 
-@value
+@dataclass(frozen=True)
 class Task:
     game: Game
     solver: str = "cadical"

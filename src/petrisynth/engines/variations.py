@@ -69,11 +69,20 @@ def violation_in(game: Game, marking: Counter[int]) -> tuple[Violation, str] | N
 
 
 def _beaten(game: Game, start: list[int]) -> Play | None:
-    """By moves in which the environment takes part, each made for what a bad marking lacks."""
+    """By moves in which the environment takes part, each made for what a danger lacks."""
     outputs = set(game.net.postsets[start[-1]])
-    for bad in islice((bad for bad in game.bad_markings if outputs.intersection(bad)), _MOST_TRIES):
+    for bad in islice(filter(outputs.intersection, game.bad_markings), _MOST_TRIES):
         if fired := _obtained(game, start, bad, _DEEPEST):
             return _lost(game, fired, game.net.marking_after(fired))
+    # A threat that is there at once shows a blunder, and one that takes moves shows ignorance.
+    threats = filter(outputs.intersection, (game.net.presets[t] for t in game.fatal_transitions))
+    ways = (_obtained(game, start, threat, _DEEPEST) for threat in islice(threats, _MOST_TRIES))
+    for way in sorted(filter(None, ways), key=len, reverse=True):
+        fired, _ = played_on(game, way)
+        enabled = game.net.enabled(game.net.marking_after(fired))
+        own = [t for t in enabled if outputs.intersection(game.net.presets[t])]
+        if own and game.fatal_transitions.issuperset(enabled):
+            return forced(game, fired, own)
     return None
 
 

@@ -1,10 +1,10 @@
 """Controllers as JSON tables. docs/controllers.schema.json describes them."""
 
 import json
+from dataclasses import asdict
 
 from petrisynth.controllers.communication import controllers_of
 from petrisynth.controllers.distribution import Distribution
-from petrisynth.model.values import parts
 
 SCHEMA = 1
 
@@ -21,9 +21,9 @@ def format_json(distribution: Distribution) -> str:
                 {"id": state, "place": place, "environment": place in environment}
                 for state, place in controller.states.items()
             ],
-            "moves": [parts(move) | {"meeting": move.meeting.id} for move in controller.moves],
+            "moves": [asdict(move) | {"meeting": move.meeting.id} for move in controller.moves],
         }
         for controller in controllers
     ]
     tables = {"schema": SCHEMA, "game": game.name, "players": players}
-    return json.dumps(tables | {"meetings": list(map(parts, meetings))}, indent=1) + "\n"
+    return json.dumps(tables | {"meetings": list(map(asdict, meetings))}, indent=1) + "\n"

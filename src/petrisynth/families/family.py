@@ -1,6 +1,7 @@
 """A family of games: its names, its parameters, its generator and its verdicts."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from warnings import catch_warnings
 
 from petrisynth.builder import Builder
@@ -8,13 +9,12 @@ from petrisynth.errors import InputError
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import counted
 from petrisynth.model.result import Verdict
-from petrisynth.model.values import value
 
 # Generators list one parameter's worth of places before the builder counts an arc.
 MAX_PARAMETER = 10_000
 
 
-@value
+@dataclass(frozen=True)
 class Rule:
     """When a member is realizable, in words and as a test of its parameters."""
 
@@ -25,7 +25,7 @@ class Rule:
 ALWAYS = Rule("always", lambda *_: True)
 
 
-@value
+@dataclass(frozen=True)
 class Family:
     code: str
     name: str

@@ -1,5 +1,7 @@
 """All families, by code and by name."""
 
+from difflib import get_close_matches
+
 from petrisynth.errors import InputError
 from petrisynth.families import (
     agreement,
@@ -48,7 +50,6 @@ def find_family(name: str) -> Family:
     typed = name.lower().replace("_", "-")
     if typed in _BY_NAME:
         return _BY_NAME[typed]
-    from difflib import get_close_matches
 
     similar = get_close_matches(typed, _BY_NAME, n=1, cutoff=0.75)
     hint = f"did you mean '{similar[0]}'? The codes are" if similar else "the codes are"

@@ -2,13 +2,13 @@
 
 import os
 from collections import Counter
+from dataclasses import replace
 
 from petrisynth.errors import InputError
 from petrisynth.formats.document import Document, Tokens, Transition, option
 from petrisynth.formats.files import refuse_overwriting, write_atomically
 from petrisynth.formats.reading import read_document
 from petrisynth.formats.roles import has_role
-from petrisynth.model.values import replace
 
 CONTROLLER_SUFFIX = ".controller.apt"
 TABLES_FILE = "controllers.txt"

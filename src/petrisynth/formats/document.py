@@ -1,6 +1,7 @@
 """All that a net file says, before it is given the meaning of a game or a strategy."""
 
-from petrisynth.model.values import field, record
+from dataclasses import dataclass, field
+from decimal import Decimal
 
 MAX_TOKENS = 100_000
 """The most tokens on one arc or on one place of a marking."""
@@ -22,7 +23,6 @@ class Number(str):
         mantissa, _, exponent = self.lower().partition("e")
         if not exponent:
             return mantissa.removeprefix("+")
-        from decimal import Decimal
 
         return f"{Decimal(self):f}" if len(exponent.lstrip("+-0")) <= 2 else None
 
@@ -35,13 +35,13 @@ Position = tuple[int, int]
 NOWHERE: Position = (0, 0)
 
 
-@record
+@dataclass
 class Place:
     options: Options = field(default_factory=dict)
     position: Position = field(default=NOWHERE, compare=False)
 
 
-@record
+@dataclass
 class Transition:
     options: Options = field(default_factory=dict)
     preset: Tokens = field(default_factory=dict)
@@ -54,7 +54,7 @@ class Transition:
         return self.options | self.flow_options if self.flow_options else self.options
 
 
-@record
+@dataclass
 class Document:
     source: str = field(default="", compare=False)
     name: str = ""

@@ -1,14 +1,11 @@
-"""The one place where bytes become text, and where files are written.
-
-Paths are strings, since importing `pathlib` takes as long as solving a small game.
-"""
+"""The one place where bytes become text, and where files are written."""
 
 import codecs
 import os
 import re
 import sys
 from collections.abc import Collection, Iterable
-from contextlib import suppress
+from pathlib import Path
 
 from petrisynth.errors import InputError
 
@@ -120,25 +117,23 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
     """Write all of `content` or leave the file as it was."""
     data = content.encode(errors="replace") if isinstance(content, str) else content
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
+        if Path(path).exists() and not Path(path).is_file():
             # A device or a pipe must be written to, not replaced.
-            with open(path, "wb") as stream:
-                stream.write(data)
+            Path(path).write_bytes(data)
             return
-        target = os.path.realpath(path)
-        os.makedirs(folder := os.path.dirname(target), exist_ok=True)
-        temporary = os.path.join(folder, f".petrisynth-{os.urandom(6).hex()}.tmp")
+        target = Path(os.path.realpath(path))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        temporary = target.with_name(f".petrisynth-{os.urandom(6).hex()}.tmp")
         try:
-            with open(temporary, "xb") as file:
+            with temporary.open("xb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            if os.path.exists(target):
-                os.chmod(temporary, os.stat(target).st_mode)
+            if target.exists():
+                temporary.chmod(target.stat().st_mode)
             os.replace(temporary, target)
         finally:
-            with suppress(FileNotFoundError):
-                os.remove(temporary)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot write the file: {error.strerror}") from None
 

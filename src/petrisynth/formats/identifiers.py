@@ -3,11 +3,11 @@
 import re
 import zlib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from petrisynth.formats.apt_reader import IDENTIFIER
 from petrisynth.formats.document import Document, Options, Place, Tokens, Transition, spelling
 from petrisynth.formats.transits import fits_transits, renamed_transits
-from petrisynth.model.values import replace
 
 ORIGINAL_ID = "originalId"
 

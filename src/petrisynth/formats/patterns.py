@@ -1,18 +1,18 @@
 """Turns a plain net into a game by marking the places whose names match a pattern."""
 
 import re
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from petrisynth.errors import InputError
 from petrisynth.formats.document import INSTANCE_OF, Document, Options, option, spelling
 from petrisynth.formats.roles import has_role, sounds_off
-from petrisynth.model.values import value
 
 _NAME_KEYS = ("name", *map(str.lower, INSTANCE_OF))
 _NAMED = r"(\w+)=(.+)"
 
 
-@value
+@dataclass(frozen=True)
 class Patterns:
     """Shell-style patterns for the places to mark, on top of those that the file marks."""
 

@@ -39,6 +39,7 @@ def _parse_text(data: bytes, source: str) -> Document:
         raise InputError(f"{source}:1:1: the file is empty")
     with _collector_paused():
         if "<" in text and re.match(_XML_START, text):
+            # This package takes as long to load as a small game takes to solve.
             from petrisynth.formats.pnml.reader import parse_pnml
 
             document = parse_pnml(text, source)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from petrisynth.errors import InputError
+from petrisynth.logic.cadical import CadicalBackend
 
 SOLVERS = ("cadical", "z3")
 
@@ -32,12 +33,10 @@ class Backend(Protocol):
 
 
 def open_backend(solver: str) -> Backend:
-    # Importing a solver takes as long as solving a small game, so only the chosen one is.
     if solver == "cadical":
-        from petrisynth.logic.cadical import CadicalBackend
-
         return CadicalBackend()
     if solver == "z3":
+        # Z3 takes longer to load than a small game takes to solve.
         from petrisynth.logic.smt import Z3Backend
 
         return Z3Backend()

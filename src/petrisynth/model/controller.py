@@ -1,11 +1,10 @@
 """What one player does, knowing only its own state and what it is told at meetings."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
-from petrisynth.model.values import frozen
 
-
-@frozen
+@dataclass(frozen=True)
 class Meeting:
     """A transition of the game with particular players. It can happen once all offer it."""
 
@@ -18,7 +17,7 @@ class Meeting:
     """Idle players whom it may start: each does so if it has a move for what it hears."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Move:
     """One row of a controller. A state of None is idle: not born yet, or gone."""
 
@@ -31,7 +30,7 @@ class Move:
     target: str | None
 
 
-@frozen
+@dataclass(frozen=True)
 class Controller:
     name: str
     initial: str | None

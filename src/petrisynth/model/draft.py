@@ -1,17 +1,17 @@
 """A strategy net whose transitions are worked out only when play reaches them."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import entity, field
 
 Respond = Callable[[int, Multiset], Sequence[int] | None]
 """From a transition of the game and a preset to the postset, or None if there is no such copy."""
 
 
-@entity
+@dataclass(eq=False)
 class Draft:
     game: Game
     respond: Respond

@@ -2,18 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.monitor import Monitor
 from petrisynth.model.net import Multiset, NamedArcs, Net, Weights, covers, weights
 from petrisynth.model.objective import Goal, Objective
-from petrisynth.model.values import field, frozen, parts, value
 
 Point = tuple[float, float]
 
 
-@value
+@dataclass(frozen=True)
 class Layout:
     """Where a file puts its nodes, for the nodes that it places."""
 
@@ -21,7 +21,7 @@ class Layout:
     transitions: Mapping[int, Point] = field(default_factory=dict)
 
 
-@value
+@dataclass(frozen=True)
 class Captions:
     """What a file calls its nodes, for those that have a name beside their id."""
 
@@ -39,7 +39,7 @@ def _shown(ids: tuple[str, ...], captions: Mapping[int, str]) -> tuple[str, ...]
     )
 
 
-@frozen
+@dataclass(frozen=True)
 class Game(NamedArcs):
     """A Petri game, as `load` or a `Builder` returns it."""
 
@@ -180,4 +180,4 @@ class Game(NamedArcs):
 
     def __getstate__(self) -> dict[str, object]:
         """What is cached does not travel between processes."""
-        return parts(self)
+        return {part.name: getattr(self, part.name) for part in fields(self)}

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
 
 from petrisynth.errors import InputError
 from petrisynth.model.union_find import root
-from petrisynth.model.values import value
 
 Multiset = tuple[int, ...]
 """Places in ascending order, one entry a token."""
@@ -35,7 +35,7 @@ def covers(marking: Counter[int], part: Weights) -> bool:
     return all(marking[place] >= count for place, count in part)
 
 
-@value
+@dataclass(frozen=True)
 class Net:
     places: tuple[str, ...]
     transitions: tuple[str, ...]

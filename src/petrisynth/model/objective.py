@@ -1,9 +1,8 @@
 """What a game demands beyond safety, as its file says it. `monitor.py` gives that a meaning."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import StrEnum
-
-from petrisynth.model.values import value
 
 NEW_CHAIN = -1
 
@@ -21,7 +20,7 @@ class Goal(StrEnum):
     E_SAFETY = "E_SAFETY"
 
 
-@value
+@dataclass(frozen=True)
 class Objective:
     goal: Goal = Goal.SAFETY
     places: frozenset[int] = frozenset()

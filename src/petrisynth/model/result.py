@@ -1,11 +1,11 @@
 """What solving a game and checking a strategy return."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from petrisynth.model.game import Game
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import field, frozen, replace
 
 
 class Verdict(StrEnum):
@@ -23,7 +23,7 @@ class Violation(StrEnum):
     NO_PROGRESS = "no-progress"
 
 
-@frozen
+@dataclass(frozen=True)
 class Play:
     """The game's transitions, fired in order, and what is wrong in the marking they reach."""
 
@@ -48,7 +48,7 @@ class Play:
         return Play(stem, kind, detail, clash, cycle)
 
 
-@frozen
+@dataclass(frozen=True)
 class Confusion:
     """A player of the system that has the same past in two plays, and loses both."""
 
@@ -63,7 +63,7 @@ class Confusion:
     """For each play, the transition with which the player goes on, unless it stays."""
 
 
-@frozen
+@dataclass(frozen=True)
 class Result:
     """A verdict with its evidence: a checked strategy, losing plays, or the limit reached."""
 
@@ -97,7 +97,7 @@ class OutsideClass(Result):
     """An `unknown` because the game is unbounded or has several environment players."""
 
 
-@frozen
+@dataclass(frozen=True)
 class CheckResult:
     """Whether a strategy wins; if not, a play that it loses."""
 

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from petrisynth.model.game import Game, Layout
 from petrisynth.model.net import Multiset, NamedArcs, Net, multiset
-from petrisynth.model.values import field, frozen
 
 
-@frozen
+@dataclass(frozen=True)
 class Strategy(NamedArcs):
     """A strategy net for `game`. Its arcs and initial marking map onto the game's."""
 

@@ -9,6 +9,8 @@ import selectors
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
 
+import psutil
+
 from petrisynth.errors import InternalError
 from petrisynth.running.launching import PARTING_SECONDS, Forked, keep, launch
 from petrisynth.running.worker import HEADER_BYTES, NEWS, PID, STAYS, Crash, Self, Send
@@ -93,7 +95,6 @@ def own_megabytes() -> float:
 
 
 def _megabytes(pid: int, with_children: bool = False) -> float:
-    import psutil
 
     try:
         process = psutil.Process(pid)

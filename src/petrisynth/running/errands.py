@@ -1,7 +1,10 @@
-"""What the race has its workers do. They alone load the engines."""
+"""What the race has its workers do."""
 
 import os
 
+from petrisynth.engines import registry
+from petrisynth.engines.task import Task
+from petrisynth.engines.unfolding import minimum
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result
 from petrisynth.progress import Progress
@@ -13,8 +16,6 @@ _RESERVE_NICENESS = 10
 
 
 def run(engine: str, game: Game, settings: Settings, in_reserve: bool, send: Send) -> Result:
-    from petrisynth.engines.registry import run_engine
-    from petrisynth.engines.task import Task
 
     if in_reserve and hasattr(os, "nice"):
         os.nice(_RESERVE_NICENESS)
@@ -22,12 +23,10 @@ def run(engine: str, game: Game, settings: Settings, in_reserve: bool, send: Sen
     # In a race, the complete engine takes the real game from the start.
     small_first = (settings.engine, engine) != ("auto", "exact")
     task = Task(game, settings.solver, settings.max_bound, Progress(send), small_first)
-    return run_engine(engine, task)
+    return registry.run_engine(engine, task)
 
 
 def minimize(found: Result, settings: Settings, send: Send) -> Result:
-    from petrisynth.engines.task import Task
-    from petrisynth.engines.unfolding import minimum
 
     assert found.strategy is not None
     progress = Progress(send)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from petrisynth.checker.exclusion import overlaps
 from petrisynth.checker.judge import Judge
@@ -14,7 +15,6 @@ from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.game import Game
 from petrisynth.model.result import Play, Violation
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import value
 from petrisynth.running.submissions import judged
 from petrisynth.strategies.lanes import with_lanes
 
@@ -25,7 +25,7 @@ WRITERS: dict[str, Callable[[Distribution], str]] = {
 }
 
 
-@value
+@dataclass(frozen=True)
 class Export:
     text: str | None
     """None if the strategy loses, and the language is one that is meant to be run."""

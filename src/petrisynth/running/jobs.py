@@ -2,19 +2,25 @@
 
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from math import inf
 
+from petrisynth.controllers.distribution import distribute
+from petrisynth.controllers.files import controller_files
 from petrisynth.errors import InputError, InternalError
+from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.patterns import Patterns
+from petrisynth.formats.strategies import from_strategy
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result, Verdict
-from petrisynth.model.values import field, replace, value
 from petrisynth.running.limits import Phase
-from petrisynth.running.race import Standing, decide
+from petrisynth.running.race import decide
 from petrisynth.running.settings import Settings
 from petrisynth.running.sources import Source, game_from
 from petrisynth.running.worker import Crash, Send
 from petrisynth.views.records import Record, error_record, result_record
+from petrisynth.views.report.page import render_report
+from petrisynth.views.words import evidence
 
 STRATEGY_SUFFIX = ".strategy.apt"
 REPORT_SUFFIX = ".report.html"
@@ -23,7 +29,7 @@ _GRACE_SECONDS = 1.0
 _GRACE_SHARE = 0.1
 
 
-@value
+@dataclass(frozen=True)
 class Job:
     file: str
     data: bytes
@@ -35,7 +41,7 @@ class Job:
     wants_report: bool = False
 
 
-@value
+@dataclass(frozen=True)
 class Outcome:
     record: Record
     warnings: tuple[str, ...] = ()
@@ -62,17 +68,7 @@ def solve_game(source: Source | Game, settings: Settings, send: Send) -> Result:
 
 def run_job(job: Job, send: Send) -> Outcome:
     """Sends the verdict ahead, and each output when it is made, so a limit costs only the rest."""
-
-    def meanwhile(news: object) -> None:
-        send(news)
-        # While the engine works on another core, this costs no time.
-        if job.wants_words and isinstance(news, Standing):
-            import petrisynth.views.words
-        if job.wants_strategy and isinstance(news, Standing):
-            import petrisynth.formats.apt_writer
-            import petrisynth.formats.strategies  # noqa: F401
-
-    result = solve_game(Source(job.file, job.data, job.patterns), job.settings, meanwhile)
+    result = solve_game(Source(job.file, job.data, job.patterns), job.settings, send)
     assert result.game
     outcome = Outcome(result_record(job.file, result), result.game.warnings)
     # A search may use up all the time, and the smallest strategy so far is still wanted.
@@ -99,22 +95,17 @@ def _outputs(
 
 
 def _with_strategy(result: Result, outcome: Outcome) -> Outcome:
-    from petrisynth.formats.apt_writer import format_apt
-    from petrisynth.formats.strategies import from_strategy
 
     assert result.strategy
     return replace(outcome, files={STRATEGY_SUFFIX: format_apt(from_strategy(result.strategy))})
 
 
 def _with_words(result: Result, outcome: Outcome) -> Outcome:
-    from petrisynth.views.words import evidence
 
     return replace(outcome, words=evidence(outcome.record, result))
 
 
 def _with_controllers(result: Result, outcome: Outcome) -> Outcome:
-    from petrisynth.controllers.distribution import distribute
-    from petrisynth.controllers.files import controller_files
 
     assert result.strategy
     parts = distribute(result.strategy)
@@ -122,7 +113,6 @@ def _with_controllers(result: Result, outcome: Outcome) -> Outcome:
 
 
 def _with_report(result: Result, outcome: Outcome) -> Outcome:
-    from petrisynth.views.report.page import render_report
 
     assert result.game
     page = render_report(result.game, result)

@@ -5,13 +5,16 @@ Neither way runs the caller's main script again.
 
 import os
 import signal
+import socket
+import subprocess
 import sys
+import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
 
-from petrisynth.running.worker import Ends, Self, Work, framed, serve
+from petrisynth.running.clean_state import ALL_SIGNALS
+from petrisynth.running.worker import GREETING, Ends, Self, Work, framed, serve
 
 PARTING_SECONDS = 1.0
 """For a worker to wait for the end of its own."""
@@ -32,26 +35,13 @@ def can_fork() -> bool:
     return hasattr(os, "fork") and (Self.is_worker or len(sys._current_frames()) == 1)
 
 
-def stand_by(prepare: Callable[[], object]) -> None:
-    """Fork the next worker now. It prepares itself on another core while this process reads."""
-
-    def life(ends: Ends) -> None:
-        with suppress(Exception):  # The work will meet the same fault, and report it.
-            prepare()
-        serve(None, ends)
-
-    if can_fork():
-        with suppress(OSError):
-            _standing_by.append(Forked(life))
-
-
 def launch(function: Work, inherited: float) -> "Forked | Spawned":
     while _standing_by:
         if _standing_by[-1].ask(function):
             return _standing_by.pop()
         _standing_by.pop().end()
     if can_fork():
-        return Forked(partial(serve, function, dismiss=_dismiss), inherited)
+        return Forked(function, inherited)
     return Spawned(function)
 
 
@@ -79,7 +69,7 @@ def _dismiss() -> None:
 
 
 class Forked:
-    def __init__(self, life: Callable[[Ends], None], inherited: float = 0) -> None:
+    def __init__(self, function: Work, inherited: float) -> None:
         self.inherited = inherited
         (self._answers, answers), (questions, self._questions) = os.pipe(), os.pipe()
         lifeline, ours = os.pipe()
@@ -87,9 +77,8 @@ class Forked:
         self._ends = {self._answers, self._questions, ours}
         _open_ends.update(self._ends)
         self._status: int | None = None
-        # The child inherits the mask: Ctrl-C is for the parent, which then stops it.
-        # SIGTERM waits until the child is ready for it.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+        # The child inherits the mask, so no signal reaches it while it has the parent's handlers.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, ALL_SIGNALS)
         try:
             try:
                 self.pid = os.fork()
@@ -99,7 +88,7 @@ class Forked:
                             os.close(_open_ends.pop())
                         _standing_by.clear()
                         Self.inherited = inherited
-                        life(theirs)
+                        serve(function, theirs, _dismiss)
                     finally:
                         # Nothing of the parent's may run here: no handler at exit, no flush.
                         os._exit(1)
@@ -167,9 +156,6 @@ class Spawned:
     inherited = 0.0
 
     def __init__(self, function: Work) -> None:
-        import socket
-        import subprocess
-        import threading
 
         question = framed(function)
         self._process = process = subprocess.Popen(
@@ -188,7 +174,13 @@ class Spawned:
 
         def relay() -> None:
             assert process.stdin and process.stdout
+            # A write to a worker that has been stopped must not kill the host with SIGPIPE.
+            if hasattr(signal, "pthread_sigmask"):
+                signal.pthread_sigmask(signal.SIG_BLOCK, ALL_SIGNALS)
             with theirs, process.stdout, suppress(OSError, ValueError):
+                for line in process.stdout:
+                    if line.rstrip().endswith(GREETING):
+                        break
                 rest = memoryview(question)
                 while rest:
                     rest = rest[process.stdin.write(rest) :]
@@ -205,7 +197,6 @@ class Spawned:
         return self._answers.recv(_CHUNK)
 
     def terminate(self, seconds: float) -> None:
-        import subprocess
 
         self._process.terminate()
         with suppress(subprocess.TimeoutExpired):
@@ -219,4 +210,5 @@ class Spawned:
         assert self._process.stdin
         self.kill()
         self._answers.close()
+        self._relay.join(PARTING_SECONDS)
         self._process.stdin.close()

@@ -10,7 +10,7 @@ from petrisynth.errors import InternalError
 from petrisynth.running.child import Child, poll
 from petrisynth.running.launching import can_fork
 from petrisynth.running.settings import Limits
-from petrisynth.running.worker import Crash, Send
+from petrisynth.running.worker import Crash, Send, system_memory_limit
 
 Value = TypeVar("Value")
 
@@ -69,8 +69,10 @@ def ended(children: Collection[Limited[Any]]) -> list[Limited[Any]]:
 
 def within(limits: Limits, function: Callable[[Send], Value], on_news: Send) -> Value | Crash:
     """The function's value, or the limit that it has met. What it raises is raised here."""
+    # At the system's limit a solver aborts its process, which must not be the caller's.
+    is_unlimited = limits == Limits() and not system_memory_limit()
     # Among threads, one fresh process that can fork is quicker than one for each engine.
-    if limits == Limits() and (can_fork() or not hasattr(os, "fork")):
+    if is_unlimited and (can_fork() or not hasattr(os, "fork")):
         return function(lambda news: None if isinstance(news, Phase) else on_news(news))
     child = Limited(function, limits, on_news)
     try:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from math import inf
 from typing import NamedTuple
@@ -9,12 +10,12 @@ from typing import NamedTuple
 from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
 from petrisynth.model.result import OutsideClass, Result, Verdict
-from petrisynth.model.values import replace
 from petrisynth.running import errands
 from petrisynth.running.child import Child, own_megabytes, poll
 from petrisynth.running.limits import MEMORY_TICK_SECONDS
 from petrisynth.running.settings import DEFAULT_TIMEOUT, Settings
 from petrisynth.running.worker import Crash, Send
+from petrisynth.strategies.rules import tangles
 from petrisynth.views.advice import STARTING, Obstacle, advice
 
 # Most games are decided within the first engine's head start, and never pay for a second.
@@ -120,7 +121,6 @@ class _Race:
             result.strategy and result.engine == "unfolding" and self.settings.engine == "auto"
         ):
             return result
-        from petrisynth.strategies.rules import tangles
 
         if not (tangled := tangles(result.strategy)):
             return result

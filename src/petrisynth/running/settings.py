@@ -1,16 +1,18 @@
 """How a game is to be solved."""
 
+from dataclasses import dataclass, field
+
+from petrisynth.engines.registry import SOLVE_BY_ENGINE
 from petrisynth.errors import InputError
 from petrisynth.logic.backend import SOLVERS
-from petrisynth.model.values import field, value
 
-ENGINES = ("auto", "bounded", "exact", "unfolding", "symbolic")
+ENGINES = ("auto", *SOLVE_BY_ENGINE)
 
 DEFAULT_TIMEOUT = 120.0
 """Seconds for a search that need never end, if the user sets no limit."""
 
 
-@value
+@dataclass(frozen=True)
 class Limits:
     timeout: float | None = None
     memory: float | None = None
@@ -25,7 +27,7 @@ class Limits:
         return f"memory limit of {self.memory:g} MB reached"
 
 
-@value
+@dataclass(frozen=True)
 class Settings:
     engine: str = "auto"
     solver: str = "cadical"

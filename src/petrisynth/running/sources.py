@@ -1,14 +1,15 @@
 """A game that may still have to be read, under the limits and in whichever process."""
 
+from dataclasses import dataclass, field
+
 from petrisynth.formats.files import read_bytes
 from petrisynth.formats.games import to_game
 from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import parse_document
 from petrisynth.model.game import Game
-from petrisynth.model.values import field, value
 
 
-@value
+@dataclass(frozen=True)
 class Source:
     file: str
     data: bytes

@@ -4,14 +4,22 @@ import gc
 import os
 import pickle
 import select
-import signal
 import sys
 import time
 from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
 from petrisynth.errors import InputError, InternalError
+from petrisynth.running.clean_state import clean_process_state
 
+if sys.platform != "win32":
+    import fcntl
+    import resource
+import threading
+import traceback
+
+GREETING = b"petrisynth's worker is ready"
+"""A fresh Python may print anything while it starts, so its answers begin after this line."""
 HEADER_BYTES = 8
 NEWS, OUTCOME, PID, STAYS = range(4)
 """`STAYS` is an outcome after which the worker waits for more."""
@@ -32,8 +40,25 @@ class Crash(NamedTuple):
     @staticmethod
     def of_exit(code: int) -> "Crash":
         how = f"signal {-code}" if code < 0 else f"exit status {code}"
+        cause = f"the worker process ended with {how}"
         # The kernel kills with signal 9 when memory runs out.
-        return Crash(f"the worker process ended with {how}", code == -9)
+        return Crash(cause, is_limit=True) if code == -9 else Crash.of_fault(cause)
+
+    @staticmethod
+    def of_fault(cause: str) -> "Crash":
+        """A failed allocation takes many forms: CaDiCaL aborts, Z3 raises, a library won't load."""
+        if megabytes := system_memory_limit():
+            limit = f"the system's memory limit of {megabytes} MB seems reached ({cause})"
+            return Crash(limit, is_limit=True)
+        return Crash(cause)
+
+
+def system_memory_limit() -> int | None:
+    """In megabytes, as `ulimit -v` or `ulimit -d` has set it."""
+    if sys.platform == "win32":
+        return None
+    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return min((limit >> 20 for limit in limits if limit != resource.RLIM_INFINITY), default=None)
 
 
 class Self:
@@ -60,22 +85,15 @@ class Ends(NamedTuple):
     """The parent holds the other end, and writes nothing more: that would pass for its death."""
 
 
-def serve(
-    function: Work | None, ends: Ends, dismiss: Callable[[], None] = lambda: None
-) -> NoReturn:
-    """Without a function, one is awaited. `dismiss` ends the spare workers of this one."""
+def serve(function: Work, ends: Ends, dismiss: Callable[[], None] = lambda: None) -> NoReturn:
+    """`dismiss` ends the spare workers of this one."""
     try:
         Self.is_worker = True
-        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-        if hasattr(signal, "pthread_sigmask"):
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM, signal.SIGIO})
+        clean_process_state()
         _die_with_parent(ends.lifeline)
-        # A search makes millions of objects and next to no cycles.
-        gc.freeze()
-        gc.set_threshold(200_000, 50, 100)
-        while _answer(function or _question(ends.questions), ends.answers, dismiss):
-            function = None
+        while _answer(function, ends.answers, dismiss):
             gc.collect()
+            function = _question(ends.questions)
     except SystemExit:
         dismiss()
     finally:
@@ -87,6 +105,7 @@ def serve_standard_input() -> NoReturn:
     answers = os.dup(1)
     # Nothing that a solver prints may end up among the answers.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    os.write(answers, GREETING + b"\n")
     # In a virtual environment on Windows, the parent knows only the pid of a launcher.
     _write(answers, PID, os.getpid())
     serve(_question(0), Ends(answers, 0, 0))
@@ -117,11 +136,9 @@ def _outcome(function: Work, send: Send) -> object:
     except (InputError, InternalError) as error:
         return Crash(str(error), error=error)
     except Exception as error:
-        import traceback
-
         where = traceback.extract_tb(error.__traceback__)[-1]
         place = f"{os.path.basename(where.filename)}:{where.lineno}"
-        return Crash(f"{error} ({type(error).__name__} at {place})")
+        return Crash.of_fault(f"{error} ({type(error).__name__} at {place})")
 
 
 def _write(answers: int, kind: int, value: object) -> None:
@@ -133,9 +150,6 @@ def _write(answers: int, kind: int, value: object) -> None:
 def _die_with_parent(lifeline: int) -> None:
     """However the parent ends, the system closes its end of the pipe."""
     if sys.platform == "linux":
-        import fcntl
-
-        signal.signal(signal.SIGIO, signal.SIG_DFL)
         fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
         fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
         closed = select.poll()
@@ -143,7 +157,6 @@ def _die_with_parent(lifeline: int) -> None:
         if closed.poll(0):
             os._exit(1)
     else:
-        import threading
 
         def wait() -> None:
             try:

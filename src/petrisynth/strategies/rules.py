@@ -1,13 +1,13 @@
 """A strategy as rules. Each token on a place meets the condition of exactly one of its rules."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from functools import cache, partial, reduce
 from operator import and_
 from typing import NamedTuple
 
 from petrisynth.model.game import Game
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import value
 from petrisynth.strategies.pasts import Past, all_tokens
 
 _MOST_FACTS = 4
@@ -24,7 +24,7 @@ class Fact(NamedTuple):
     holds: bool
 
 
-@value
+@dataclass(frozen=True)
 class Rule:
     """It has one kind of condition. Without any, it applies wherever no other rule does."""
 

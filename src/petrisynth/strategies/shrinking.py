@@ -1,13 +1,14 @@
 """Makes a winning strategy small, cheaply. Whatever is returned has passed the checker as it is."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 
 from petrisynth.checker.judge import Judge
+from petrisynth.checker.mirrors import used_without_memory
 from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
 from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.draft import Draft
 from petrisynth.model.strategy import Strategy, memoryless
-from petrisynth.model.values import value
 from petrisynth.progress import Progress
 from petrisynth.strategies.lanes import with_lanes
 from petrisynth.strategies.merging import merged
@@ -29,7 +30,7 @@ _REWARD = 3_000
 """The further effort that a trial earns if it saves a place."""
 
 
-@value
+@dataclass(frozen=True)
 class Certified:
     """A safe, winning strategy net with the prefix that shows it."""
 
@@ -100,8 +101,6 @@ def without_memory(
     if any(stumbles(Draft.of(simple), whim=whim) for whim in _WHIMS):
         return None
     if sociable and len(kept) >= _MANY_TRANSITIONS:
-        from petrisynth.checker.mirrors import used_without_memory
-
         with progress.phase("check"):
             used = used_without_memory(game, kept)
         return None if used is None else memoryless(game, [t for t in kept if t in used])

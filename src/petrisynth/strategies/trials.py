@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from itertools import chain, islice, permutations
 
@@ -9,7 +10,6 @@ from petrisynth.checker.prefix import Prefix
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import replace
 
 Trial = tuple[Draft, list[int]]
 """With the transitions that lead to the change."""

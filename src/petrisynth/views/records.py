@@ -1,10 +1,10 @@
 """Results as the JSON objects that scripts read."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from typing import Any
 
 from petrisynth.model.result import CheckResult, Confusion, Play, Result, Verdict
-from petrisynth.model.values import parts
 
 SCHEMA = 1
 ERROR = "error"
@@ -55,7 +55,7 @@ def check_record(result: CheckResult) -> Record:
 
 
 def _confusion(confusion: Confusion) -> Record:
-    return {key: x if isinstance(x, str) else list(x) for key, x in parts(confusion).items()}
+    return {key: x if isinstance(x, str) else list(x) for key, x in asdict(confusion).items()}
 
 
 def _plays(plays: Iterable[Play]) -> list[Record]:

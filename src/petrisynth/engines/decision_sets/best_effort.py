@@ -1,6 +1,7 @@
 """Plays a lost position to its end, with a system that does the best it can."""
 
 from collections import Counter, deque
+from dataclasses import dataclass
 from itertools import chain, combinations
 
 from petrisynth.engines.accounts import of_fault, of_lasso, of_standstill
@@ -26,14 +27,13 @@ from petrisynth.logic.backend import open_backend
 from petrisynth.logic.formula import TRUE, Formula
 from petrisynth.model import phrases
 from petrisynth.model.result import Play, Violation
-from petrisynth.model.values import value
 
 _MOST_SEGMENTS = 200
 _CONFLICTS = 1_000
 _LOOP_ROUNDS = 4
 
 
-@value
+@dataclass(frozen=True)
 class Line:
     """Runs from the initial decision set on, each with the edge taken after it."""
 

@@ -1,11 +1,14 @@
 """The bounded engine: grows a tree of segments on one solver until it closes or has no model."""
 
+from dataclasses import dataclass, field
 from functools import partial
 
+from petrisynth.engines.counting import refuted_by_counting
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.certification import certify_plan
 from petrisynth.engines.decision_sets.decision_set import CONTINUE, RETIRE, DecisionSet, Edge
 from petrisynth.engines.decision_sets.extraction import extract
+from petrisynth.engines.decision_sets.lines import tree_lines, with_plays
 from petrisynth.engines.decision_sets.moves import (
     fired,
     on_growing_boards,
@@ -18,12 +21,11 @@ from petrisynth.engines.decision_sets.tree import Branch, Tree
 from petrisynth.engines.task import Task
 from petrisynth.logic.formula import Formula, Model
 from petrisynth.model.result import Result, Verdict
-from petrisynth.model.values import entity, field
 from petrisynth.strategies.shrinking import without_memory
 
 # Proving that a bound is too small can be far harder than raising it.
 _CONFLICTS_PER_BOUND = 1_000
-_CONFLICTS_BEFORE_EAGERNESS, _CONFLICTS_BEFORE_COUNTING = 1_000, 2_000
+_CONFLICTS_BEFORE_COUNTING = 3_000
 _CONFLICTS_PER_WISH = 200
 _MANY_OPENINGS = 8
 _FEW_BRANCHES = 64
@@ -47,14 +49,12 @@ def solve(task: Task) -> Result:
             return result
         require_sound_loss(board)
         with task.progress.phase("explain"):
-            from petrisynth.engines.decision_sets.lines import tree_lines, with_plays
-
             return with_plays(result, board, task.solver, tree_lines(engine.tree))
 
     return on_growing_boards(task, search)
 
 
-@entity
+@dataclass(eq=False)
 class Reading:
     """The plan that one model describes, and the edges along which it leaves the tree."""
 
@@ -80,8 +80,7 @@ class BoundedSearch:
         self.task, self.board, self.threats, self.formula = task, board, threats, formula
         self.tree = Tree(self.formula, board, threats)
         self._tried: set[DecisionSet] = set()
-        self._eager = self._counted = False
-        self._hinted = 0
+        self._counted = False
 
     @property
     def size(self) -> int:
@@ -166,20 +165,11 @@ class BoundedSearch:
         return tree.roomy in formula.core() and bool(self._ask(rules))
 
     def _ask(self, assumptions: list[int], conflicts: int | None = None) -> bool | None:
-        """Like `Formula.solve`, with two remedies for tokens that compete like pigeons."""
-        formula, branches = self.formula, self.tree.branches
-        if not self._eager:
-            if (answer := formula.solve(assumptions, _CONFLICTS_BEFORE_EAGERNESS)) is not None:
-                return answer
-            self._eager = True
-        # Trying not to fire takes holes away, until too few are left. Firing finds a seating.
-        for branch in branches[self._hinted :]:
-            formula.backend.prefer([step.fires for step in branch.segment.steps.steps.values()])
-        self._hinted = len(branches)
+        """Like `Formula.solve`, with a remedy for tokens that compete like pigeons."""
+        formula = self.formula
         if conflicts is None and not self._counted:
             if (answer := formula.solve(assumptions, _CONFLICTS_BEFORE_COUNTING)) is not None:
                 return answer
-            from petrisynth.engines.counting import refuted_by_counting
 
             self._counted = True
             if result := refuted_by_counting(self.board.game):

@@ -8,6 +8,8 @@ from petrisynth.checker.judge import Failure, Judge
 from petrisynth.checker.prefix import UnboundedStrategyError
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.extraction import Extraction, extract
+from petrisynth.engines.decision_sets.history import History
+from petrisynth.engines.decision_sets.lemmas import LemmaChain
 from petrisynth.engines.decision_sets.moves import IncompletePlanError
 from petrisynth.engines.decision_sets.plan import Node
 from petrisynth.engines.decision_sets.threats import Threats
@@ -80,8 +82,6 @@ def _learn_from(
     threats: Threats,
     plan: Node,
 ) -> None:
-    from petrisynth.engines.decision_sets.history import History
-    from petrisynth.engines.decision_sets.lemmas import LemmaChain
 
     events = (judge.prefix.events[index] for index in failure.events)
     transitions = ((event.label, judge.prefix.marking(event.preset)) for event in events)

@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from petrisynth.engines.decision_sets.decision_set import DecisionSet, Feature
-from petrisynth.model.values import value
 
 _BLOCK = 8192
 
 
-@value
+@dataclass(frozen=True)
 class Cube:
     """The decision sets that have some features and lack others."""
 

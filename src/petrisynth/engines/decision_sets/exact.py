@@ -4,12 +4,14 @@ A position counts as won until it is shown lost. A loss is generalised to a cube
 forbidden behind the edges that lead into it, and the positions before them choose again.
 """
 
+from dataclasses import dataclass, field
 from functools import partial
 
 from petrisynth.engines.decision_sets.arena import Arena
 from petrisynth.engines.decision_sets.board import Board, NoRoomError
 from petrisynth.engines.decision_sets.certification import certify_plan
 from petrisynth.engines.decision_sets.decision_set import CONTINUE, RETIRE, DecisionSet, Edge
+from petrisynth.engines.decision_sets.lines import arena_lines, with_plays
 from petrisynth.engines.decision_sets.losses import Losses, Turn
 from petrisynth.engines.decision_sets.moves import (
     SecondEnvironmentError,
@@ -23,7 +25,6 @@ from petrisynth.engines.decision_sets.threats import Threats
 from petrisynth.engines.task import Task
 from petrisynth.model.result import Result, Verdict
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import entity, field
 
 
 def solve(task: Task) -> Result:
@@ -32,7 +33,7 @@ def solve(task: Task) -> Result:
     )
 
 
-@entity
+@dataclass(eq=False)
 class Position:
     """A decision set at which Player 0 is to move. It stands for all with the same live part."""
 
@@ -73,8 +74,6 @@ class ExactSearch:
             return Result(Verdict.REALIZABLE, strategy=strategy)
         require_sound_loss(self.board)
         with self.task.progress.phase("explain"):
-            from petrisynth.engines.decision_sets.lines import arena_lines, with_plays
-
             lines = arena_lines(self.arena, self.losses.cubes, self._prove_lost)
             return with_plays(Result(Verdict.UNREALIZABLE), self.board, self.task.solver, lines)
 

@@ -6,6 +6,7 @@ only its place, commitment and slot, since whatever consumes it also consumes on
 """
 
 from collections.abc import Hashable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from petrisynth.engines.decision_sets.board import Board
@@ -21,10 +22,9 @@ from petrisynth.engines.decision_sets.decision_set import (
 from petrisynth.engines.decision_sets.plan import Node
 from petrisynth.model.net import Multiset, multiset
 from petrisynth.model.strategy import Strategy, StrategyBuilder
-from petrisynth.model.values import value
 
 
-@value
+@dataclass(frozen=True)
 class Extraction:
     strategy: Strategy
     moves: dict[tuple[int, Multiset], Edge]

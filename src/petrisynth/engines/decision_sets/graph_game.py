@@ -1,5 +1,7 @@
 """The finite-graph game of a small Petri game, state by state, with its winning regions."""
 
+from dataclasses import dataclass, field
+
 from petrisynth.engines.decision_sets import conditions
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.decision_set import (
@@ -18,10 +20,9 @@ from petrisynth.engines.decision_sets.segment import Run, Segment
 from petrisynth.engines.decision_sets.threats import Threats
 from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.logic.formula import TRUE
-from petrisynth.model.values import entity, field, value
 
 
-@entity
+@dataclass(eq=False)
 class State:
     player: int
     tokens: DecisionSet
@@ -34,7 +35,7 @@ class State:
     won: bool = True
 
 
-@value
+@dataclass(frozen=True)
 class GraphGame:
     board: Board
     states: list[State]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 from petrisynth.engines.causal_net import CausalNet, Event, Token
 from petrisynth.engines.decision_sets.board import Board
@@ -15,10 +16,9 @@ from petrisynth.engines.decision_sets.decision_set import (
     occupied,
 )
 from petrisynth.engines.decision_sets.plan import Node
-from petrisynth.model.values import entity, field
 
 
-@entity
+@dataclass(eq=False)
 class Stage:
     """One visit to a node of the plan."""
 

@@ -1,11 +1,12 @@
 """A plan: Player 0's strategy in the game over decision sets, as a graph of runs."""
 
+from dataclasses import dataclass, field
+
 from petrisynth.engines.decision_sets.decision_set import DecisionSet, Edge
 from petrisynth.engines.decision_sets.segment import Run
-from petrisynth.model.values import entity, field
 
 
-@entity
+@dataclass(eq=False)
 class Node:
     start: DecisionSet
     """The live part of the decision sets that this node answers. Its run needs no other tokens."""

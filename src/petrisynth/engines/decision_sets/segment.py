@@ -8,6 +8,7 @@ The system makes one pass over its transitions, and the segment ends in one of f
 """
 
 from collections import defaultdict
+from dataclasses import dataclass
 from functools import cached_property
 
 from petrisynth.engines.decision_sets.board import Board
@@ -30,10 +31,9 @@ from petrisynth.engines.decision_sets.obligations import Obligations
 from petrisynth.engines.decision_sets.schedule import schedule
 from petrisynth.engines.decision_sets.steps import Pass
 from petrisynth.logic.formula import FALSE, TRUE, Formula, Model
-from petrisynth.model.values import value
 
 
-@value
+@dataclass(frozen=True)
 class Run:
     """What one model makes of a segment."""
 

@@ -7,6 +7,7 @@ the size is linear in the arcs.
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.decision_set import (
@@ -19,10 +20,9 @@ from petrisynth.engines.decision_sets.decision_set import (
 )
 from petrisynth.logic.formula import FALSE, TRUE, Formula, Model
 from petrisynth.model.net import Weights
-from petrisynth.model.values import entity
 
 
-@entity
+@dataclass(eq=False)
 class Step:
     transition: int
     copy: int

@@ -7,6 +7,7 @@ Lemmas, learnt from failed candidates, say when a segment must hand on such a pr
 """
 
 from collections import defaultdict
+from dataclasses import dataclass
 
 from petrisynth.engines.decision_sets.board import Board
 from petrisynth.engines.decision_sets.decision_set import (
@@ -21,7 +22,6 @@ from petrisynth.engines.decision_sets.decision_set import (
 from petrisynth.engines.decision_sets.segment import Run, Segment
 from petrisynth.engines.decision_sets.successor import Successor
 from petrisynth.logic.formula import FALSE, TRUE, Constants
-from petrisynth.model.values import value
 
 Pattern = tuple[tuple[int, tuple[int, ...]], ...]
 """Tokens, each as its place and the transitions that it must allow."""
@@ -29,7 +29,7 @@ Pattern = tuple[tuple[int, tuple[int, ...]], ...]
 StepKey = tuple[int, int]
 
 
-@value
+@dataclass(frozen=True)
 class Flow:
     """One token in one slot, from a step or the segment's start to a step or its end."""
 
@@ -38,7 +38,7 @@ class Flow:
     target: StepKey | None
 
 
-@value
+@dataclass(frozen=True)
 class Lemma:
     """Under the premise, these flows and choices break the promise or pass part of it on."""
 

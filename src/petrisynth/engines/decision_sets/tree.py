@@ -5,6 +5,7 @@ that has no branch is unconstrained, so the clauses alone hold for every winning
 bound is a set of assumptions that forbid such play unless it returns to a branch of the tree.
 """
 
+from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 
 from petrisynth.engines.decision_sets.board import Board
@@ -23,10 +24,9 @@ from petrisynth.engines.decision_sets.decision_set import (
 from petrisynth.engines.decision_sets.segment import Segment
 from petrisynth.engines.decision_sets.threats import Lemma, Threats
 from petrisynth.logic.formula import FALSE, TRUE, Formula
-from petrisynth.model.values import entity, field
 
 
-@entity
+@dataclass(eq=False)
 class Branch:
     segment: Segment
     needed: int

@@ -5,6 +5,7 @@ same firings and fewer races, but may need copies of nodes that its tokens enter
 """
 
 from collections import defaultdict
+from dataclasses import replace
 
 from petrisynth.engines.decision_sets.decision_set import (
     ALLOWS,
@@ -16,7 +17,6 @@ from petrisynth.engines.decision_sets.decision_set import (
     fresh,
 )
 from petrisynth.engines.decision_sets.plan import Node, nodes_below
-from petrisynth.model.values import replace
 
 
 def trim(root: Node) -> Node:

@@ -1,6 +1,7 @@
 """The baton's way: a graph of firings, found greedily and with a limited amount of going back."""
 
 from collections import defaultdict
+from dataclasses import dataclass, field
 from functools import cache, partial
 
 from petrisynth.checker.cycles import Arrow, fairness, lasting
@@ -8,13 +9,12 @@ from petrisynth.engines.symbolic.baton import Baton, Outcome, State
 from petrisynth.engines.symbolic.instincts import Instincts
 from petrisynth.engines.symbolic.scenario import OPENING
 from petrisynth.engines.symbolic.turns import Search
-from petrisynth.model.values import entity, field
 
 _MOST_STOPS = 40_000
 _WORK_A_STOP = 10
 
 
-@entity
+@dataclass(eq=False)
 class Stop:
     number: int
     state: State

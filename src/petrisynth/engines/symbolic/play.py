@@ -11,6 +11,7 @@ policy fixes, the smaller the play.
 """
 
 from collections import defaultdict
+from dataclasses import dataclass, field
 from itertools import product
 from math import prod
 from typing import Protocol
@@ -25,7 +26,6 @@ from petrisynth.engines.symbolic.scenario import (
 from petrisynth.engines.symbolic.stage import Stage, TooLargeError
 from petrisynth.logic.formula import FALSE, TRUE, Formula, Key
 from petrisynth.model.net import Weights, weights
-from petrisynth.model.values import entity, field, value
 
 _MOST_ROWS = 300
 
@@ -39,7 +39,7 @@ Source = tuple[Instance, int]
 """An instance and one of its outgoing arcs."""
 
 
-@value
+@dataclass(frozen=True)
 class Commitment:
     allows: dict[int, int]
     hurried: bool = False
@@ -58,7 +58,7 @@ class Policy(Protocol):
         """For each token that the event produces."""
 
 
-@entity
+@dataclass(eq=False)
 class _Token:
     here: int
     commitment: Commitment | None
@@ -67,7 +67,7 @@ class _Token:
     orders: dict[Instance, int]
 
 
-@entity
+@dataclass(eq=False)
 class Step:
     fires: dict[Instance, int]
     stays: dict[Slot, int] = field(default_factory=dict)

@@ -15,6 +15,7 @@ from petrisynth.engines.symbolic.fates import guessed
 from petrisynth.engines.symbolic.fitting import Fitting
 from petrisynth.engines.symbolic.opponent import Opponent
 from petrisynth.engines.symbolic.planning import LostError, Planner
+from petrisynth.engines.symbolic.plays import lost
 from petrisynth.engines.symbolic.proposal import Proposal
 from petrisynth.engines.symbolic.scenario import Scenario
 from petrisynth.engines.symbolic.stage import Schedule, Stage, TooLargeError
@@ -48,8 +49,6 @@ def solve(task: Task) -> Result:
         strategy: Strategy | None = end.value
     except LostError:
         with task.progress.phase("explain"):
-            from petrisynth.engines.symbolic.plays import lost
-
             return lost(engine.planner)
     if strategy:
         return Result(Verdict.REALIZABLE, strategy=strategy, bound=engine.values)

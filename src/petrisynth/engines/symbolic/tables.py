@@ -92,7 +92,6 @@ class Tables:
         # No play of the schedule has shown what to do about meetings that cannot be its rivals.
         for t in [t for t in self.stage.moves[place] if self.stage.fits(place, t, allows)]:
             allows[t] = formula.variable()
-            formula.backend.prefer([allows[t]])
         return Commitment(allows, len(self.game.net.presets[choices[0][0]]) == 1, tuple(choices))
 
     def remember(self, transition: int, inputs: Inputs) -> list[States]:

@@ -4,15 +4,15 @@ A condition is a token with its causal past, so `allows` is exactly what a strat
 """
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from petrisynth.engines.commitments import choose_commitment
 from petrisynth.logic.formula import FALSE, TRUE, Formula
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset
-from petrisynth.model.values import entity
 
 
-@entity
+@dataclass(eq=False)
 class Condition:
     place: int
     producer: int | None
@@ -21,7 +21,7 @@ class Condition:
     """The literal for each transition that it may allow. It refuses all others."""
 
 
-@entity
+@dataclass(eq=False)
 class Event:
     transition: int
     preset: tuple[int, ...]

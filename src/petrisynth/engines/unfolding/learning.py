@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import combinations, islice, product
 
 from petrisynth.checker.judge import Failure, Judge
@@ -16,14 +17,13 @@ from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset
 from petrisynth.model.result import Violation
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import value
 from petrisynth.strategies.shrinking import certify, shrunk
 
 _FAILURES_PER_CANDIDATE = 40
 _INSTANCES_PER_TRANSITION = 8
 
 
-@value
+@dataclass(frozen=True)
 class Lesson:
     """Clauses that every winning strategy satisfies. They bind while `guard` is assumed."""
 

@@ -6,6 +6,7 @@ counts as one place. So the number of copies restricts nothing, and a contradict
 """
 
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 
 from petrisynth.checker.prefix import Prefix
@@ -16,7 +17,6 @@ from petrisynth.engines.unfolding.learning import Learner
 from petrisynth.logic.formula import FALSE, Model
 from petrisynth.model.result import Result
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import replace
 
 _CONFLICTS = 2_000
 
@@ -64,7 +64,6 @@ class _Search:
             for earlier, later in pairwise(ladder):
                 formula.add(earlier, -later)
             in_use += ladder
-        formula.backend.prefer(self.colouring.spared)
         self.more_than = formula.upper_counter(in_use, self.size)
 
     def run(self) -> None:

@@ -13,6 +13,7 @@ from petrisynth.engines.omniscience import refuted_endless
 from petrisynth.engines.task import Task
 from petrisynth.engines.unfolding.copies import Colouring
 from petrisynth.engines.unfolding.learning import Learner
+from petrisynth.engines.unfolding.plays import with_lessons
 from petrisynth.logic.formula import Model
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import Multiset
@@ -146,7 +147,5 @@ class _Search:
 
     def _lost(self) -> Result:
         with self.task.progress.phase("explain"):
-            from petrisynth.engines.unfolding.plays import with_lessons
-
             result = Result(Verdict.UNREALIZABLE, bound=min(self.bound, self.limit))
             return with_lessons(result, self.unfolding, self.learner.lessons)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 from petrisynth.formats.apt_reader import NUMBER
 from petrisynth.formats.document import Number, Options, OptionSet
@@ -12,7 +13,6 @@ from petrisynth.formats.pnml.labels import caption, label_text
 from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.pnml.settings import TOOL
 from petrisynth.formats.spelling import near_miss
-from petrisynth.model.values import field, record
 
 COORDINATES = {"x": "xCoord", "y": "yCoord"}
 ROLE_LABELS = ("env", "bad", "pending", "reach", "buchi", "fair", "tfl")
@@ -54,7 +54,7 @@ class _Options(OptionSet):
             self.options[key] = value
 
 
-@record
+@dataclass
 class Annotations:
     options: Options
     entries: list[Element] = field(default_factory=list)

@@ -1,6 +1,7 @@
 """Refuses the extensions that change what a net does, wherever a tool keeps them."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,7 +10,6 @@ from petrisynth.formats.pnml.graph import Graph
 from petrisynth.formats.pnml.labels import label_text
 from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.pnml.settings import Setting, own_settings, tool_settings, value_of
-from petrisynth.model.values import replace
 
 
 class _Extension(NamedTuple):

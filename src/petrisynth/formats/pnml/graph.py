@@ -1,11 +1,11 @@
 """The nodes and arcs of a net, with its pages flattened and its references followed."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 from petrisynth.formats.pnml.labels import DECORATION
 from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.pnml.settings import TOOL
-from petrisynth.model.values import field, record, replace
 
 _REFERENCES = {"referenceplace": "place", "referencetransition": "transition"}
 _NET_LABELS = ("toolspecific", "game", "finalmarkings")
@@ -13,7 +13,7 @@ _GROUPS = ("page", "places", "transitions", "arcs")
 _ARCS = ("arc", "inputarc", "outputarc")
 
 
-@record
+@dataclass
 class Arc:
     element: Element
     place: str
@@ -21,7 +21,7 @@ class Arc:
     consumes: bool
 
 
-@record
+@dataclass
 class Graph:
     places: dict[str, Element] = field(default_factory=dict)
     transitions: dict[str, Element] = field(default_factory=dict)

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from xml.parsers import expat
 
 from petrisynth.formats.document import Position
-from petrisynth.model.values import entity
 
 MAX_DEPTH = 256
 MAX_ELEMENTS = 4_000_000
@@ -26,7 +26,7 @@ class MarkupError(Exception):
         self.position = position
 
 
-@entity
+@dataclass(eq=False)
 class Element:
     """Tags and the names of attributes are in lower case, without a namespace."""
 

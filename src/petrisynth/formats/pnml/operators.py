@@ -3,17 +3,17 @@
 import math
 import operator
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from petrisynth.formats.document import MAX_TOKENS
 from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.pnml.sorts import BOOL, Sort, alike, product_of, size
-from petrisynth.model.values import value
 
 Binding = dict[str, int]
 Counts = dict[int, int]
 
 
-@value
+@dataclass(frozen=True)
 class Colour:
     sort: Sort
     value: Callable[[Binding], int]
@@ -25,7 +25,7 @@ class Colour:
     """With `operator`, the shape by which a guard rules out bindings early."""
 
 
-@value
+@dataclass(frozen=True)
 class Bag:
     sort: Sort
     counts: Callable[[Binding], Counts]

@@ -1,5 +1,7 @@
 """Reads the nodes, arcs and markings of a place/transition net."""
 
+from dataclasses import replace
+
 from petrisynth.formats.document import Document, Place, Tokens, Transition
 from petrisynth.formats.pnml.annotations import read_annotations
 from petrisynth.formats.pnml.counts import TokenCounts
@@ -7,7 +9,6 @@ from petrisynth.formats.pnml.graph import Graph
 from petrisynth.formats.pnml.labels import label_text, whole_number
 from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.tally import Tally
-from petrisynth.model.values import replace
 
 
 def read_plain_net(graph: Graph, final_markings: list[Element], document: Document) -> None:

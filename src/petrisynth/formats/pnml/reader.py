@@ -1,5 +1,7 @@
 """Reads PNML."""
 
+from dataclasses import replace
+
 from petrisynth.errors import InputError
 from petrisynth.formats.document import Document
 from petrisynth.formats.pnml.annotations import read_annotations
@@ -12,7 +14,6 @@ from petrisynth.formats.pnml.priorities import refuse_priorities
 from petrisynth.formats.pnml.symmetric import expand, is_coloured
 from petrisynth.formats.pnml.tapaal import compose, is_tapaal
 from petrisynth.formats.pnml.unread import report_unread
-from petrisynth.model.values import replace
 
 _OTHER_FORMATS = {
     "project": "GreatSPN",

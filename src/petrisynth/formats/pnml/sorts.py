@@ -4,11 +4,11 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 from petrisynth.formats.pnml.labels import DECORATION
 from petrisynth.formats.pnml.markup import Element
-from petrisynth.model.values import value
 
 MAX_COLOURS = 1_000_000
 MAX_COMPONENTS = 32
@@ -17,7 +17,7 @@ MAX_COMPONENTS = 32
 _ENUMERATIONS = ("finiteenumeration", "cyclicenumeration")
 
 
-@value
+@dataclass(frozen=True)
 class ColourClass:
     """Enumerations differ by the element that declares them, ranges by their bounds."""
 

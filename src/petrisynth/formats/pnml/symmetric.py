@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
@@ -19,7 +20,6 @@ from petrisynth.formats.pnml.settings import value_of
 from petrisynth.formats.pnml.sorts import BOOL, DOT, Declarations, Sort, alike, size, suffix
 from petrisynth.formats.pnml.terms import Compiler
 from petrisynth.formats.tally import Tally
-from petrisynth.model.values import record, replace
 
 MAX_INSTANCES = 1_000_000
 """The most places and bindings together. A binding counts if it meets its guard."""
@@ -29,14 +29,14 @@ _CHARACTERS_A_STEP = 8
 _PLAIN = re.compile(rf"[0-9]*+|{TIME_INTERVAL.pattern}")
 
 
-@record
+@dataclass
 class _Place:
     sort: Sort
     marking: Bag
     options: Options
 
 
-@record
+@dataclass
 class _Transition:
     variables: dict[str, Sort]
     bindings: Iterable[tuple[int, ...]]

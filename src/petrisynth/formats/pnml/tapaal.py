@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 from petrisynth.formats.document import Document
 from petrisynth.formats.identifiers import UniqueNames
 from petrisynth.formats.pnml.markup import Element
-from petrisynth.model.values import replace
 
 _SHARED = {"shared-place": "place", "shared-transition": "transition"}
 _SIGNS = (*_SHARED, "k-bound", "feature", "constant", "query")

@@ -1,6 +1,7 @@
 """Compiles the terms of a symmetric net, with its constants, variables and named operators."""
 
 import operator
+from dataclasses import replace
 
 from petrisynth.formats.pnml.labels import whole_number
 from petrisynth.formats.pnml.markup import Element
@@ -13,7 +14,6 @@ from petrisynth.formats.pnml.operators import (
     multiple,
 )
 from petrisynth.formats.pnml.sorts import BOOL, DOT, Declarations, Sort, alike, integer, size
-from petrisynth.model.values import replace
 
 MAX_NESTING = 130
 MAX_INLINED_TERMS = 200_000

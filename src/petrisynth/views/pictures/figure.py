@@ -1,6 +1,7 @@
 """What a picture shows, before anything has a position."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from petrisynth.formats.document import Document, Options, option
 from petrisynth.formats.games import from_game, point
@@ -11,13 +12,12 @@ from petrisynth.model.game import Captions, Game, Layout, Point
 from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import tokens
 from petrisynth.model.strategy import Strategy
-from petrisynth.model.values import replace, value
 from petrisynth.views.words import demand
 
 _CAPTION_CHARACTERS = 160
 
 
-@value
+@dataclass(frozen=True)
 class Node:
     name: str
     is_place: bool
@@ -33,7 +33,7 @@ class Node:
     duty: str = ""
 
 
-@value
+@dataclass(frozen=True)
 class Arc:
     """Its ends are positions in the panel's nodes."""
 
@@ -45,7 +45,7 @@ class Arc:
     """Its transition marks a bad place."""
 
 
-@value
+@dataclass(frozen=True)
 class Panel:
     """One net. With a title it is drawn in a box."""
 
@@ -58,7 +58,7 @@ class Panel:
         return len(self.nodes) + len(self.arcs)
 
 
-@value
+@dataclass(frozen=True)
 class Figure:
     name: str
     panels: Sequence[Panel]

@@ -4,17 +4,20 @@ It runs in a child process: it cannot be interrupted, and it writes to standard 
 """
 
 import json
+import re
 import subprocess
 import sys
 from collections.abc import Sequence
 
+_MARKER = "petrisynth-drawing"
+"""Sets our output apart from what Python may print while it starts or ends."""
 _SCRIPT = """
 import base64, json, sys
 import pygraphviz
-program, output, sources = json.load(sys.stdin)
+marker, program, output, sources = json.load(sys.stdin)
 for source in sources:
     drawn = pygraphviz.AGraph(string=source).draw(format=output, prog=program)
-    print(base64.b16encode(drawn).decode())
+    print(marker, base64.b16encode(drawn).decode())
 """
 
 
@@ -24,7 +27,7 @@ class GraphvizError(Exception):
 
 def run_graphviz(program: str, output: str, sources: Sequence[str], seconds: float) -> list[bytes]:
     """Each DOT source, laid out by `program` and written in the format `output`."""
-    request = json.dumps([program, output, sources]).encode()
+    request = json.dumps([_MARKER, program, output, sources]).encode()
     # -P keeps files of the working directory from being imported.
     command = [sys.executable, "-P", "-c", _SCRIPT]
     try:
@@ -36,4 +39,5 @@ def run_graphviz(program: str, output: str, sources: Sequence[str], seconds: flo
     if done.returncode:
         last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise GraphvizError(f"Graphviz failed: {last_words or done.returncode}")
-    return [bytes.fromhex(line.decode()) for line in done.stdout.splitlines()]
+    drawings = re.findall(rf"{_MARKER} (\w*)", done.stdout.decode(errors="replace"))
+    return [bytes.fromhex(drawing) for drawing in drawings]

@@ -1,7 +1,8 @@
 """Arcs for nodes that already have their positions."""
 
+from dataclasses import dataclass
+
 from petrisynth.model.game import Point
-from petrisynth.model.values import value
 from petrisynth.views.pictures.figure import Panel
 from petrisynth.views.pictures.geometry import Box, Curve, beside, between, rim, samples
 from petrisynth.views.pictures.style import half_size
@@ -10,7 +11,7 @@ _MOST_TO_AVOID = 400
 _BENDS = (0, 30, -30, 60, -60, 100, -100)
 
 
-@value
+@dataclass(frozen=True)
 class Placement:
     """A centre for each node of a panel, and a curve from rim to rim for each arc."""
 

@@ -2,11 +2,11 @@
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from petrisynth.errors import InputError
 from petrisynth.model.game import Point
 from petrisynth.model.phrases import printable
-from petrisynth.model.values import value
 from petrisynth.views.pictures.dot_layout import dot_layouts
 from petrisynth.views.pictures.figure import Arc, Figure, Node, Panel
 from petrisynth.views.pictures.geometry import Box, Curve, samples, with_arrow
@@ -29,14 +29,14 @@ _ROW_WIDTH = 1100
 _CAPTION_COLUMNS = 90
 
 
-@value
+@dataclass(frozen=True)
 class Shape:
     node: Node
     centre: Point
     name_centre: Point
 
 
-@value
+@dataclass(frozen=True)
 class Arrow:
     arc: Arc
     curve: Curve
@@ -45,13 +45,13 @@ class Arrow:
     weight_centre: Point | None
 
 
-@value
+@dataclass(frozen=True)
 class Text:
     text: str
     centre: Point
 
 
-@value
+@dataclass(frozen=True)
 class Group:
     box: Box
     title: Text | None
@@ -59,7 +59,7 @@ class Group:
     arrows: list[Arrow]
 
 
-@value
+@dataclass(frozen=True)
 class Scene:
     name: str
     width: float

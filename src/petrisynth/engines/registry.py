@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from petrisynth.engines.decision_sets import bounded, exact
 from petrisynth.engines.empty_wins import with_left_waiting
+from petrisynth.engines.planning import engine as planning
 from petrisynth.engines.stocks import from_small_scale
 from petrisynth.engines.symbolic import search as symbolic
 from petrisynth.engines.task import GaveUpError, Task
@@ -14,6 +15,7 @@ from petrisynth.model.result import OutsideClass, Result, Verdict
 SOLVE_BY_ENGINE: dict[str, Callable[[Task], Result]] = {
     "bounded": bounded.solve,
     "exact": exact.solve,
+    "planning": planning.solve,
     "unfolding": unfolding.solve,
     "symbolic": symbolic.solve,
 }

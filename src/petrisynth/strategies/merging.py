@@ -8,6 +8,7 @@ a merge that cannot work fails within a few steps.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import cache
 
 from pyroaring import BitMap
@@ -22,26 +23,64 @@ _LEAST_EFFORT = 200_000
 _Signature = tuple[int, Multiset]
 
 
-def merged(prefix: Prefix, safe: bool = True) -> Strategy:
-    """The net of a complete prefix, which shows that it wins.
+@dataclass(frozen=True)
+class Copies:
+    """The net of a complete prefix, and what keeps its copies of a place apart."""
 
-    Unless the result must be `safe`, copies that are marked together may be merged too.
-    """
-    return _Merger(prefix.reachable_net(keep_order=True), prefix, safe).run()
+    strategy: Strategy
+    allowed: list[int]
+    """For each place, a set of the game's transitions as bits."""
+    refused: list[int]
+    rivals: list[list[int]]
+    """For each place, the other copies that can be marked along with it."""
+
+    @staticmethod
+    def of(prefix: Prefix, safe: bool = True) -> "Copies":
+        """Unless the result must be `safe`, copies that are marked together are no rivals."""
+        strategy = prefix.reachable_net(keep_order=True)
+        numbers = {place: number for number, place in enumerate(prefix.used_places)}
+        return Copies(
+            strategy,
+            list(map(cache(_mask), strategy.commitments)),
+            _needed_refusals(strategy, prefix, numbers),
+            _concurrent_copies(strategy, prefix.twins if safe else (), numbers),
+        )
+
+    def exclude(self, a: int, b: int) -> bool:
+        conflict = self.allowed[a] & self.refused[b] or self.allowed[b] & self.refused[a]
+        return bool(conflict) or b in self.rivals[a]
+
+    def quotient(self, classes: list[int]) -> Strategy:
+        """Copies of a place that are in one class become one."""
+        strategy, builder = self.strategy, StrategyBuilder(self.strategy.game)
+        places = list(map(builder.place, strategy.place_labels, classes))
+        if len(set(places)) == len(places):
+            return strategy
+        net = strategy.net
+        for label, *arcs in zip(strategy.transition_labels, net.presets, net.postsets, strict=True):
+            builder.transition(label, *([places[place] for place in side] for side in arcs))
+        return builder.build(places[place] for place in net.initial)
+
+
+def merged(prefix: Prefix, safe: bool = True) -> Strategy:
+    return merged_greedily(Copies.of(prefix, safe))
+
+
+def merged_greedily(copies: Copies) -> Strategy:
+    return copies.quotient(_Merger(copies).run())
 
 
 class _Merger:
-    def __init__(self, strategy: Strategy, prefix: Prefix, safe: bool) -> None:
-        self.strategy, net = strategy, strategy.net
-        numbers = {place: number for number, place in enumerate(prefix.used_places)}
+    def __init__(self, copies: Copies) -> None:
+        self.strategy = strategy = copies.strategy
+        net = strategy.net
         self.leader = list(range(len(net.places)))
         """A union-find forest. The following lists are meaningful at its roots."""
         self.size = [1] * len(net.places)
         self.settled = [False] * len(net.places)
         """It has failed to merge with all others that are, and growing cannot change that."""
-        self.allowed = list(map(cache(_mask), strategy.commitments))
-        self.refused = _needed_refusals(strategy, prefix, numbers)
-        self.rivals = _concurrent_copies(strategy, prefix.twins if safe else (), numbers)
+        self.allowed, self.refused = list(copies.allowed), list(copies.refused)
+        self.rivals = list(map(list, copies.rivals))
         self.outgoing = [list(transitions) for transitions in net.consumers]
         self.outputs = [sorted(x, key=strategy.place_labels.__getitem__) for x in net.postsets]
         signatures = zip(strategy.transition_labels, net.presets, strict=True)
@@ -49,7 +88,7 @@ class _Merger:
         self.undo: list[Callable[[], object]] = []
         self.effort = max(_LEAST_EFFORT, _EFFORT_PER_PLACE * len(net.places))
 
-    def run(self) -> Strategy:
+    def run(self) -> list[int]:
         kept: defaultdict[int, list[int]] = defaultdict(list)
         game, places = self.strategy.game, list(enumerate(self.strategy.place_labels))
         # Where controllers run for ever, it is worth the effort to keep memory off the environment.
@@ -61,7 +100,7 @@ class _Merger:
                 if not any(self.merge(other, place) for other in fitting):
                     kept[label].append(place)
                     self.settled[own] = True
-        return self.quotient()
+        return [self.find(place) for place, _ in places]
 
     def find(self, place: int) -> int:
         leader = self.leader
@@ -126,16 +165,6 @@ class _Merger:
             else:
                 consequences += zip(self.outputs[twin], self.outputs[transition], strict=True)
         return consequences
-
-    def quotient(self) -> Strategy:
-        if max(self.size, default=1) == 1:
-            return self.strategy
-        strategy, builder = self.strategy, StrategyBuilder(self.strategy.game)
-        places = [builder.place(x, self.find(p)) for p, x in enumerate(strategy.place_labels)]
-        net = strategy.net
-        for label, *arcs in zip(strategy.transition_labels, net.presets, net.postsets, strict=True):
-            builder.transition(label, *([places[place] for place in side] for side in arcs))
-        return builder.build(places[place] for place in net.initial)
 
 
 def _mask(transitions: frozenset[int]) -> int:

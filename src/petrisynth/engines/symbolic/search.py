@@ -1,17 +1,12 @@
 """The symbolic engine: first a schedule of who meets whom, then tables of what they tell.
 
 Three searches take turns. They fit tables to a proposed schedule, to the planner's schedules, and
-to no schedule at all. What they cannot get past goes to the planner, which alone can refute. A game
-with duties first gets a guess at the whole strategy.
+to no schedule at all. What they cannot get past goes to the planner, which alone can refute.
 """
 
 from collections.abc import Iterable
-from contextlib import suppress
 
-from petrisynth.checker.judge import Judge
-from petrisynth.checker.prefix import UnboundedStrategyError
 from petrisynth.engines.omniscience import refuted_endless
-from petrisynth.engines.symbolic.fates import guessed
 from petrisynth.engines.symbolic.fitting import Fitting
 from petrisynth.engines.symbolic.opponent import Opponent
 from petrisynth.engines.symbolic.planning import LostError, Planner
@@ -21,11 +16,9 @@ from petrisynth.engines.symbolic.scenario import Scenario
 from petrisynth.engines.symbolic.stage import Schedule, Stage, TooLargeError
 from petrisynth.engines.symbolic.turns import HEAD_START, Search, in_turn
 from petrisynth.engines.task import Task
-from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import counted
 from petrisynth.model.result import Result, Verdict
 from petrisynth.model.strategy import Strategy
-from petrisynth.strategies.shrinking import finished_draft
 
 DEFAULT_VALUES = 8
 """The default bound on what a token can remember."""
@@ -73,8 +66,6 @@ class _Engine:
     def search(self) -> Search[Strategy | None]:
         unscheduled = self._once(self._with_tables({}, steadfast=True))
         prices = {self._proposed(): 1, self._planned(): 5, unscheduled: 10}
-        if self.task.game.objective.goal is Goal.DUTIES and not self.task.max_bound:
-            prices = {self._guessed(): 1} | {search: price + 2 for search, price in prices.items()}
         strategy = yield from in_turn(prices)
         if strategy or len(self.obstacles) == len(self.planner.plays):
             return strategy
@@ -87,14 +78,6 @@ class _Engine:
             self.obstacles.update(dict.fromkeys(outcome))
             return None
         return outcome
-
-    def _guessed(self) -> Search[Strategy | None]:
-        for local in False, True:
-            if draft := (yield from guessed(self.stage, local)):
-                with self.task.progress.phase("check"), suppress(UnboundedStrategyError):
-                    if (judge := Judge(draft)).first_failure() is None:
-                        return finished_draft(judge.prefix, self.task.progress)
-        return None
 
     def _proposed(self) -> Search[Strategy | None]:
         schedule, arbitrary = self.proposal.schedule, self.proposal.arbitrary

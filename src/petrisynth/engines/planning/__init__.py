@@ -1,0 +1,1 @@
+"""Contingent planning over beliefs, for controllers that take turns. See encodings/planning.md."""

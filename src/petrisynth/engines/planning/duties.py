@@ -1,0 +1,68 @@
+"""How the actions pass duties on and discharge them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
+
+from petrisynth.engines.planning.actions import Action, Actions, members, union
+from petrisynth.model.union_find import root
+
+
+class Duties:
+    def __init__(self, actions: Actions) -> None:
+        game = actions.game
+        names = {actions.facts((p,)).bit_length() - 1: name for p, name in game.objective.duties}
+        self.pending = union(1 << fact for fact in names)
+        """The facts that say that a token is on a pending place."""
+        self.heirs: list[dict[int, int]] = []
+        """For each action and each of its pending inputs, the outputs that inherit the duty."""
+        leaders = list(range(len(actions.place_of)))
+        for action in actions.all:
+            outputs = list(members(action.outputs & self.pending))
+            heirs = {}
+            for fact in members(action.needs & self.pending):
+                heirs[fact] = union(1 << heir for heir in outputs if names[heir] == names[fact])
+                for heir in members(heirs[fact]):
+                    leaders[root(leaders, heir)] = root(leaders, fact)
+            self.heirs.append(heirs)
+        groups = defaultdict[int, int](int)
+        for fact in names:
+            groups[root(leaders, fact)] |= 1 << fact
+        self.group = {fact: groups[root(leaders, fact)] for fact in names}
+        """For a pending fact, all that are connected with it by the passing on of duties."""
+        self.discharges = [
+            union(self.group[fact] for fact, outputs in heirs.items() if not outputs)
+            for heirs in self.heirs
+        ]
+        """For each action, the groups in which it ends a duty."""
+        self.groups = cache(self._groups)
+
+    def after(self, watched: int, action: Action) -> int:
+        """Where the watched duties are then. A stock is watched until it is empty."""
+        if not watched & action.needs:
+            return watched
+        heirs = self.heirs[action.number]
+        inherited = union(outputs for fact, outputs in heirs.items() if watched >> fact & 1)
+        stocks = union(row for row, _ in action.counts)
+        return watched & (stocks | ~action.needs) | inherited
+
+    def spread(self, watched: int, actions: Iterable[Action]) -> int:
+        """Everywhere that these actions can take the watched duties."""
+        passing = [pair for action in actions for pair in self.heirs[action.number].items()]
+        while more := union(outputs for fact, outputs in passing if watched >> fact & 1) & ~watched:
+            watched |= more
+        return watched
+
+    def circling(self, actions: Iterable[Action]) -> int:
+        """The facts from which these actions can pass a duty on for ever."""
+        passing = [pair for action in actions for pair in self.heirs[action.number].items()]
+        facts = self.pending
+        while (kept := union(1 << fact for fact, outputs in passing if outputs & facts)) != facts:
+            facts = kept
+        return facts
+
+    def _groups(self, watched: int) -> frozenset[int]:
+        return frozenset(self.group[fact] for fact in members(watched))
+
+    def is_any_discharged(self, before: int, after: int) -> bool:
+        return any(not self.group[fact] & after for fact in members(before & ~after))

@@ -1,0 +1,100 @@
+"""A part of the environment whose marking is uncertain, with all that it can do unasked."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from petrisynth.checker.cycles import Arrow, fairness, lasting
+from petrisynth.engines.planning.actions import Action, Actions, members, union
+from petrisynth.engines.planning.duties import Duties
+
+Successors = dict[int, list[tuple[Action, int]]]
+"""For each marking, the environment's own actions and where they lead."""
+
+
+class Rest(NamedTuple):
+    """A way in which a part can stay for ever: in one marking, or going round by itself."""
+
+    facts: int
+    """The tokens that stay where they are."""
+    owed: int
+    """The pending facts whose duties are never discharged."""
+    is_lucky: bool
+    is_busy: bool
+
+
+class Part:
+    """Its `lucky` markings are those that it reaches without passing over a `fair` transition."""
+
+    def __init__(
+        self, successors: Successors, lucky: frozenset[int], actions: Actions, duties: Duties
+    ) -> None:
+        self._successors, self._actions, self._duties = successors, actions, duties
+        self.markings, self.lucky = tuple(successors), lucky
+        self.possible = union(successors)
+        self.active = {action: None for steps in successors.values() for action, _ in steps}
+        self.scope = actions.whole_rows(self.possible) | union(a.scope for a in self.active)
+        """No other part has one of these facts, and none of them counts as certain."""
+        self._covering: dict[int, int] = {}
+        self._watched: dict[int, int] = {}
+
+    def covering(self, facts: int) -> int:
+        """The set of its markings, by their positions, that have its share of the facts."""
+        share = facts & self.scope
+        if share not in self._covering:
+            self._covering[share] = _covering(self.markings, share)
+        return self._covering[share]
+
+    def leading_to(self, facts: int) -> int:
+        """The set of its markings from which it can get its share of the facts."""
+        found = {marking for marking in self.markings if not facts & self.scope & ~marking}
+        while more := {
+            marking
+            for marking, steps in self._successors.items()
+            if marking not in found and any(target in found for _, target in steps)
+        }:
+            found |= more
+        return union(1 << k for k, marking in enumerate(self.markings) if marking in found)
+
+    def covering_rests(self, facts: int) -> int:
+        return _covering((rest.facts for rest in self.rests), facts & self.scope)
+
+    def still_owed(self, watched: int) -> int:
+        """Where the watched duties may be, without those that the part discharges by itself."""
+        share = watched & self.scope
+        if share not in self._watched:
+            moves = [action for action in self.active if not action.is_unlucky]
+            spread = self._duties.spread(share, moves)
+            owed = union(rest.owed for rest in self.rests if rest.is_lucky) & spread
+            groups = (self._duties.group[fact] for fact in members(owed))
+            self._watched[share] = spread & union(groups)
+        return self._watched[share]
+
+    @cached_property
+    def rests(self) -> list[Rest]:
+        pending = self._duties.pending
+        ends = (marking for marking, steps in self._successors.items() if not steps)
+        rests = [Rest(m, m & pending, m in self.lucky, is_busy=False) for m in ends]
+        for cycle in lasting(self._arrows()):
+            moves = [self._actions.all[a.transition] for a in cycle if a.transition is not None]
+            markings = {self.markings[arrow.source] for arrow in cycle}
+            staying = min(markings) & ~union(action.scope for action in moves)
+            owed = staying & pending | self._duties.circling(moves)
+            rests.append(Rest(staying, owed, not self.lucky.isdisjoint(markings), is_busy=True))
+        return rests
+
+    def _arrows(self) -> Iterable[Arrow]:
+        numbers = {marking: number for number, marking in enumerate(self.markings)}
+        for marking, steps in self._successors.items():
+            for action, reached in steps:
+                # An arrow into a marking that enables nothing lies on no cycle.
+                if self._successors[reached]:
+                    waiting = (other for other, _ in steps if not other.needs & action.needs)
+                    neglects = union(2 << other.number for other in waiting)
+                    asks, grants = fairness(self._actions.game, action.transition)
+                    source, target = numbers[marking], numbers[reached]
+                    yield Arrow(source, target, action.number, False, neglects, asks, grants)
+
+
+def _covering(markings: Iterable[int], facts: int) -> int:
+    return union(1 << k for k, marking in enumerate(markings) if marking & facts == facts)

@@ -1,0 +1,131 @@
+"""The states of the search: a belief, whose turn it is, and which duties are watched."""
+
+from functools import cache
+from typing import NamedTuple
+
+from petrisynth.engines.planning.actions import Action, Actions, members, union
+from petrisynth.engines.planning.beliefs import Belief, Beliefs, Outcome
+from petrisynth.engines.planning.dangers import Dangers
+from petrisynth.engines.planning.duties import Duties
+from petrisynth.model.game import Game
+
+_MARKINGS_A_STEP = 4
+"""Visiting so many markings takes about as long as one step without any."""
+
+
+class State(NamedTuple):
+    belief: Belief
+    ready: int
+    """The actions that cannot have fired before the last one, and so may come next."""
+    watched: int
+    """The pending facts on which a duty may be that is owed since the round began."""
+
+
+class Step(NamedTuple):
+    action: Action
+    target: State
+    is_lucky: bool
+
+
+class OutOfEffortError(Exception):
+    pass
+
+
+class StateSpace:
+    """What it has computed and learnt serves all attempts at a game."""
+
+    def __init__(self, game: Game) -> None:
+        self.game, self.actions = game, Actions(game)
+        self.duties = Duties(self.actions)
+        self.beliefs = Beliefs(self.actions, self.duties)
+        self.dangers = Dangers(self.actions)
+        self.may_wake = False
+        """A controller may also be woken by an action that was impossible while it waited."""
+        self.effort = 0
+        """What is left of it. The unit is one step."""
+        self.outgoing = [
+            union(1 << action.number for action in self.actions.consumers[fact])
+            for fact in range(len(self.actions.place_of))
+        ]
+        self._outcome = cache(self.beliefs.after)
+        self.followers = cache(self._find_followers)
+        self._candidates = self._candidates_for = 0
+
+    @property
+    def has_one_controller(self) -> bool:
+        """And the environment never makes one. Then it is always that controller's turn."""
+        game, net = self.game, self.game.net
+        made = (len(after) - game.environment_tokens(after) for after in net.postsets)
+        is_kept = all(count <= taken for count, taken in zip(made, game.system_tokens, strict=True))
+        return is_kept and len(net.initial) - game.environment_tokens(net.initial) <= 1
+
+    def start(self) -> State | None:
+        belief = self.beliefs.initial()
+        if (
+            not belief
+            or () in self.game.bad_markings
+            or self.dangers.threaten(belief, belief.possible)
+        ):
+            return None
+        return self.next_round(State(belief, (1 << len(self.actions.all)) - 1, 0))
+
+    def next_round(self, state: State) -> State:
+        """All that is owed now becomes watched."""
+        belief, pending = state.belief, self.duties.pending
+        owed = union(part.still_owed(pending & part.possible) for part in belief.parts)
+        return state._replace(watched=belief.certain & pending | owed)
+
+    def candidates(self, belief: Belief) -> int:
+        """The controllable actions whose rarest need may hold. Similar beliefs share the work."""
+        for fact in members(belief.possible ^ self._candidates_for):
+            self._candidates ^= self.actions.keyed[fact]
+        self._candidates_for = belief.possible
+        return self._candidates
+
+    def possible(self, belief: Belief, among: int = -1) -> list[Action]:
+        actions = map(self.actions.all.__getitem__, members(self.candidates(belief) & among))
+        missing = ~belief.possible
+        return [a for a in actions if not a.needs & missing and belief.may_cover(a.needs)]
+
+    def step(self, state: State, action: Action) -> Step | None:
+        """Of an action that is possible. None if that may lead into a danger."""
+        self.spend(1)
+        belief, outcome = state.belief, self._outcome(state.belief, action)
+        if not outcome or self.dangers.threaten(outcome.belief, _changed(belief, outcome)):
+            return None
+        ready = self.followers(action)
+        if self.may_wake:
+            ready |= state.ready & ~self._passed_over(state, action)
+        watched = self.duties.after(state.watched, action) & outcome.at_once
+        for part in outcome.new_parts:
+            watched = watched & ~part.scope | part.still_owed(watched)
+        return Step(action, State(outcome.belief, ready, watched), outcome.is_lucky)
+
+    def spend(self, effort: int) -> None:
+        self.effort -= effort + self.beliefs.work // _MARKINGS_A_STEP
+        self.beliefs.work %= _MARKINGS_A_STEP
+        if self.effort < 0:
+            raise OutOfEffortError
+
+    def _passed_over(self, state: State, action: Action) -> int:
+        """The ready actions that may have been possible on the way to this one."""
+        belief = state.belief
+        earlier = {part: part.leading_to(action.needs) for part in belief.parts_with(action.needs)}
+        return union(
+            1 << other.number
+            for other in self.possible(belief, state.ready)
+            if all(part.covering(other.needs) & markings for part, markings in earlier.items())
+        )
+
+    def _find_followers(self, action: Action) -> int:
+        """The actions of the controllers who take part in this one, and so know of it."""
+        actions = self.actions
+        left = action.controllers & ~union(row for row, _ in action.counts)
+        facts = members(action.outputs | left)
+        own = (fact for fact in facts if actions.place_of[fact] not in self.game.environment)
+        return union(self.outgoing[fact] for fact in own)
+
+
+def _changed(before: Belief, outcome: Outcome) -> int:
+    new = union(part.possible for part in outcome.new_parts)
+    return new | outcome.belief.certain & ~before.certain

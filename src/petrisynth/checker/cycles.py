@@ -59,10 +59,19 @@ def stagnant(arrows: Iterable[Arrow], must_pay: bool) -> list[Arrow]:
     return [a if a.at_breakpoint else a._replace(neglects=a.neglects | 1) for a in arrows]
 
 
-def lasting(arrows: Iterable[Arrow], fair: bool = True) -> Iterator[list[Arrow]]:
-    """The largest sets of arrows that a maximal, fair play can take again and again."""
+def lasting(
+    arrows: Iterable[Arrow], fair: bool = True, examined: set[frozenset[Arrow]] | None = None
+) -> Iterator[list[Arrow]]:
+    """The largest sets of arrows that a maximal, fair play can take again and again.
+
+    Calls that share a set of `examined` components leave out what an earlier one has been through.
+    """
     pending = components(arrows)
     for component in pending:
+        if examined is not None:
+            if (key := frozenset(component)) in examined:
+                continue
+            examined.add(key)
         neglected, denied = defects(component)
         if neglected:
             continue

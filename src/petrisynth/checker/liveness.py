@@ -6,11 +6,14 @@ from typing import NamedTuple
 from petrisynth.checker.cycles import Arrow, lasso, lasting, stagnant
 from petrisynth.checker.persistence import Persistence
 from petrisynth.checker.play_graph import PlayGraph
+from petrisynth.checker.single_duties import discharges_all, duty_groups
 from petrisynth.model.net import Multiset
 from petrisynth.model.strategy import Strategy
 
 _EFFORT, _LEAST_EFFORT = 300_000, 10_000
 """For finding who is left waiting, in all and for each part, as `PlayGraph` counts it."""
+_FEW_GROUPS = 4
+"""With so few groups of duties, marks cost less than a second graph for each strategy that loses."""
 
 
 class Move(NamedTuple):
@@ -48,6 +51,11 @@ def losing_lasso(strategy: Strategy, safe: bool) -> tuple[Lasso | None, int]:
     monitor, labels, net = strategy.game.monitor, strategy.transition_labels, strategy.net
     assert monitor is not None
     persistence = Persistence(strategy, safe)
+    groups = duty_groups(strategy.game)
+    if len(set(groups.values())) > _FEW_GROUPS:
+        graphs = [PlayGraph(persistence, part, None, groups) for part in _parts(strategy)]
+        if all(discharges_all(graph, groups) for graph in graphs):
+            return None, sum(len(graph.markings) for graph in graphs)
     graphs = [PlayGraph(persistence, part, monitor) for part in _parts(strategy)]
     losing = [list(lasting(stagnant(graph.arrows, monitor.must_pay))) for graph in graphs]
     work, found = sum(len(graph.markings) for graph in graphs), Lasso([], [])

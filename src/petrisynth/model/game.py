@@ -138,6 +138,15 @@ class Game(NamedArcs):
         )
 
     @cached_property
+    def has_one_controller(self) -> bool:
+        """The structure shows that there is never more than one token of the system."""
+        count, net = self.environment_tokens, self.net
+        changes = zip(self.system_tokens, net.postsets, strict=True)
+        return len(net.initial) - count(net.initial) <= 1 and all(
+            len(postset) - count(postset) <= taken for taken, postset in changes
+        )
+
+    @cached_property
     def monitor(self) -> Monitor | None:
         """None if safety is all that the game demands."""
         if self.objective.goal is Goal.SAFETY:

@@ -7,6 +7,7 @@ from functools import partial
 from math import inf
 from typing import NamedTuple
 
+from petrisynth.engines.planning.engine import GOALS
 from petrisynth.errors import InternalError
 from petrisynth.model.game import Game
 from petrisynth.model.result import OutsideClass, Result, Verdict
@@ -25,8 +26,10 @@ _SMALL_GAME = 150
 _LARGE_GAME = 400
 _PATIENCE_SECONDS = 0.8
 _RESERVE_SECONDS = 10
-_OPEN_ENDED = ["unfolding", "symbolic"]
-"""They take any game, and need never end."""
+_PLANNER_PATIENCE_SECONDS = 3
+"""How long another engine's strategy waits for a plan. The slowest plant of the benchmark takes 2."""
+_OPEN_ENDED = ["planning", "unfolding", "symbolic"]
+"""They take any number of environment players, and may end without a verdict."""
 _TICK_SECONDS = 0.05
 _MINIMIZER = "minimize"
 
@@ -53,12 +56,28 @@ def decide(game: Game, settings: Settings, listener: Send, started: float) -> Re
 
 def _line_up(game: Game) -> list[str]:
     if game.environment_tokens(game.net.initial) > 1:
-        return _OPEN_ENDED[:: -1 if game.objective.duties else 1]
-    if game.objective.duties:
-        return ["exact", "symbolic", "bounded", "unfolding"]
-    # A tree suits games whose plays end; a fixpoint suits those that come round again.
-    is_tree = game.terminates and len(game.transitions) <= _SMALL_GAME
-    return (["bounded", "exact"] if is_tree else ["exact", "bounded"]) + _OPEN_ENDED
+        engines = ["symbolic", "unfolding"] if game.objective.duties else ["unfolding", "symbolic"]
+    elif game.objective.duties:
+        engines = ["exact", "symbolic", "bounded", "unfolding"]
+    elif game.terminates and len(game.transitions) <= _SMALL_GAME:
+        # A tree suits games whose plays end; a fixpoint suits those that come round again.
+        engines = ["bounded", "exact", "unfolding", "symbolic"]
+    else:
+        engines = ["exact", "bounded", "unfolding", "symbolic"]
+    if _suits_planning(game):
+        return ["planning", *engines]
+    is_plain = game.terminates and not game.objective.duties
+    return engines if is_plain or game.objective.goal not in GOALS else [*engines, "planning"]
+
+
+def _suits_planning(game: Game) -> bool:
+    """It looks like a plant, and not like a protocol in which all act at once."""
+    several = game.environment_tokens(game.net.initial) > 1
+    if game.objective.goal not in GOALS:
+        return False
+    if game.terminates:
+        return several and game.has_one_controller
+    return several or game.has_one_controller or bool(game.objective.duties)
 
 
 def _is_toss_up(game: Game) -> bool:
@@ -106,11 +125,23 @@ class _Race:
                 self.limit_by_default()
             for result in self.tick():
                 if result.verdict != Verdict.UNKNOWN:
-                    return self.plainer(result)
+                    return self.plainer(self.planned(result))
                 if isinstance(result, OutsideClass):
                     self.outside_class, next_start = True, 0
                     self.waiting = [engine for engine in self.waiting if engine in _OPEN_ENDED]
         return self.best(self.out_of_time if self.running or self.waiting else None)
+
+    def planned(self, result: Result) -> Result:
+        """A solver's strategy for an endless game may wander, so it waits a moment for a plan."""
+        if result.strategy and not self.game.terminates and _suits_planning(self.game):
+            self.wait_for("planning", _PLANNER_PATIENCE_SECONDS)
+        plan = self.results.get("planning", result)
+        return plan if plan.strategy else result
+
+    def wait_for(self, engine: str, seconds: float) -> None:
+        until = min(self.elapsed + seconds, self.timeout)
+        while engine in self.running.values() and self.elapsed < until:
+            self.tick()
 
     def plainer(self, result: Result) -> Result:
         """The unfolding engine takes any order of meetings; the symbolic one keeps to one.
@@ -128,9 +159,7 @@ class _Race:
             self.start(
                 "symbolic", partial(errands.run, "symbolic", self.game, self.settings, False)
             )
-        until = self.elapsed + _PATIENCE_SECONDS
-        while "symbolic" in self.running.values() and self.elapsed < min(until, self.timeout):
-            self.tick()
+        self.wait_for("symbolic", _PATIENCE_SECONDS)
         other = self.results.get("symbolic", result)
         return other if other.strategy and tangles(other.strategy) < tangled else result
 
@@ -142,6 +171,8 @@ class _Race:
 
     def in_reserve(self, engine: str) -> bool:
         """In an endless game `exact` keeps a core to itself, and the others share the second."""
+        if engine == "planning":
+            return self.settings.engine == "auto" and not _suits_planning(self.game)
         unlikely = engine in _OPEN_ENDED or (engine == "bounded" and not self.game.terminates)
         return unlikely and self.settings.engine == "auto" and self.is_decidable
 

@@ -4,15 +4,16 @@ Sets of facts, and sets of actions, are the bits of an integer. A safe place is 
 place has a row of facts, of which the k-th says that it holds at least k tokens.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from itertools import product
 from operator import or_
+from random import Random
 
 from petrisynth.model.game import Game
-from petrisynth.model.net import Multiset, weights
+from petrisynth.model.net import Multiset, multiset, weights
 
 
 def members(bits: int) -> Iterator[int]:
@@ -58,7 +59,8 @@ class Action:
 
 
 class Actions:
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: Game, attempt: int) -> None:
+        """Each attempt has its own order of the actions, by which the search breaks ties."""
         self.game, net = game, game.net
         self.place_of = list(range(len(net.places)))
         """For each fact."""
@@ -68,9 +70,15 @@ class Actions:
         """The last fact of each row. Plans keep clear of it, which keeps the beliefs finite."""
         self.origins = self._add_origins()
         """For some places of the system, a further fact for each way in which a token can come."""
-        self.initial = self.facts(net.initial) | self._origins_of(net.initial, None)
+        self.idle = _spare_controllers(game) if attempt % 2 == 0 else ()
+        """Like controllers race for their partners, so every other attempt has them halt."""
+        self.active = multiset((Counter(net.initial) - Counter(self.idle)).elements())
+        self.initial = self.facts(self.active) | self._origins_of(self.active, None)
         self.all: list[Action] = []
-        for transition in net.closure(net.initial):
+        transitions = sorted(net.closure(net.initial), reverse=True)
+        if attempt:
+            Random(attempt).shuffle(transitions)
+        for transition in transitions:
             if game.concurrency.can_cover(net.inputs[transition]):
                 self._add_actions(transition)
         self.controllable = [action for action in self.all if action.controllers]
@@ -166,6 +174,16 @@ class Actions:
             )
             keyed[rarest] |= 1 << action.number
         return keyed
+
+
+def _spare_controllers(game: Game) -> Multiset:
+    """The system's initial tokens beyond what any one transition takes from their place."""
+    net, spare = game.net, list[int]()
+    for place, count in weights(net.initial):
+        if count > 1 and place not in game.environment:
+            taken = (net.presets[t].count(place) for t in net.consumers[place])
+            spare += [place] * (count - max(taken, default=count))
+    return tuple(spare)
 
 
 def _by_fact(actions: list[Action]) -> defaultdict[int, list[Action]]:

@@ -91,6 +91,18 @@ class Beliefs:
         outcome = self._settled(rest, touched, fired)
         return outcome and outcome._replace(is_lucky=is_lucky)
 
+    def is_within(self, inner: Belief, outer: Belief) -> bool:
+        """Whether `outer` has all its markings, and so can stand in for it."""
+        if inner.possible & ~outer.possible or outer.certain & ~inner.certain:
+            return False
+        for part in outer.parts - inner.parts:
+            own = _product(inner.certain, inner.parts_with(part.scope))
+            if not own or not {marking & part.scope for marking in own.every} <= {*part.markings}:
+                return False
+            if not part.lucky.issuperset(marking & part.scope for marking in own.lucky):
+                return False
+        return True
+
     def either(self, first: Belief, second: Belief) -> Belief | None:
         """The union. Where the two differ becomes one part."""
         shared = first.parts & second.parts

@@ -25,6 +25,12 @@ class Duties:
                 for heir in members(heirs[fact]):
                     leaders[root(leaders, heir)] = root(leaders, fact)
             self.heirs.append(heirs)
+        named = defaultdict[str, int](int)
+        for fact, name in names.items():
+            # The places on which one player may wait for different things are one group too.
+            if alternatives := named[name] & actions.excluded_by(1 << fact):
+                leaders[root(leaders, alternatives.bit_length() - 1)] = root(leaders, fact)
+            named[name] |= 1 << fact
         groups = defaultdict[int, int](int)
         for fact in names:
             groups[root(leaders, fact)] |= 1 << fact
@@ -63,6 +69,3 @@ class Duties:
 
     def _groups(self, watched: int) -> frozenset[int]:
         return frozenset(self.group[fact] for fact in members(watched))
-
-    def is_any_discharged(self, before: int, after: int) -> bool:
-        return any(not self.group[fact] & after for fact in members(before & ~after))

@@ -3,62 +3,79 @@
 It never refutes, so nothing rests on its shortcuts but whether a strategy is found.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
-from petrisynth.engines.planning.plans import Node, Planner
+from petrisynth.engines.planning.planner import Planner
+from petrisynth.engines.planning.plans import Node
 from petrisynth.engines.planning.projection import Projection, TooManyCopiesError
 from petrisynth.engines.planning.states import OutOfEffortError, StateSpace
 from petrisynth.engines.task import Task
 from petrisynth.model.objective import Goal
-from petrisynth.model.phrases import counted
 from petrisynth.model.result import Result, Verdict
 from petrisynth.model.strategy import Strategy
 from petrisynth.strategies.folding import folded
 from petrisynth.strategies.shrinking import certify, finished_draft
 from petrisynth.strategies.waiting import with_late_waits, without_needless_waits
 
-_FIRST_EFFORT, _EFFORT_AN_ACTION = 10_000, 300
-_GROWTH, _ATTEMPTS = 5, 3
+GOALS = Goal.SAFETY, Goal.DUTIES
+
+_FIRST_EFFORT, _EFFORT_AN_ACTION = 20_000, 300
+"""In steps of about 50 microseconds. Plants of up to a thousand actions need a third or less."""
+_ATTEMPTS = 5
+"""Each takes the actions in another order, with twice the effort."""
 
 
 def solve(task: Task) -> Result:
-    if task.game.objective.goal not in (Goal.SAFETY, Goal.DUTIES):
+    if task.game.objective.goal not in GOALS:
         return Result(Verdict.UNKNOWN, reason="the planner serves only safety and duties")
-    space = StateSpace(task.game)
-    for plans in _plans(task, space):
-        for remembers in False, True:
-            for nodes in sorted(plans, key=len):
-                if strategy := _strategy(task, space, nodes, remembers):
-                    return Result(Verdict.REALIZABLE, strategy=strategy)
+    engine = _Engine(task)
+    for attempt in range(_ATTEMPTS):
+        task.progress.report(f"attempt {attempt + 1}")
+        if strategy := engine.attempt(attempt):
+            return Result(Verdict.REALIZABLE, strategy=strategy)
+        if not engine.has_hope:
+            break
     return Result(Verdict.UNKNOWN, reason="no plan was found in which the controllers take turns")
 
 
-def _plans(task: Task, space: StateSpace) -> Iterator[list[list[Node]]]:
-    """For each budget, the plans with and without waking. Neither kind is always the smaller."""
-    budget = _FIRST_EFFORT + _EFFORT_AN_ACTION * len(space.actions.all)
-    modes = [False] if space.has_one_controller else [False, True]
-    for attempt in range(_ATTEMPTS):
-        effort, plans = budget * _GROWTH**attempt, []
-        task.progress.report(f"up to {counted(effort, 'step')}")
-        for may_wake in list(modes):
-            space.effort, space.may_wake = effort, may_wake
-            with suppress(OutOfEffortError):
-                nodes = Planner(space).plan()
-                modes.remove(may_wake)
-                if nodes:
-                    plans.append(nodes)
-        yield plans
+class _Engine:
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._may_wake = [False] if task.game.has_one_controller else [False, True]
+        self._clashing: set[int] = set()
+        """Transitions for which a controller was woken, and could not tell that they were meant."""
+        self.has_hope = True
 
+    def attempt(self, number: int) -> Strategy | None:
+        """Plans with and without waking. Neither kind is always the smaller."""
+        space, plans = StateSpace(self._task.game, number), list[list[Node]]()
+        effort = (_FIRST_EFFORT + _EFFORT_AN_ACTION * len(space.actions.all)) << number
+        wakers = (a for a in space.actions.controllable if a.transition not in self._clashing)
+        waking, self.has_hope = sum(1 << action.number for action in wakers), False
+        for may_wake in self._may_wake:
+            space.effort, space.waking = effort, waking if may_wake else 0
+            try:
+                plans += filter(None, [Planner(space).plan()])
+            except OutOfEffortError:
+                self.has_hope = True
+        self.has_hope |= bool(plans or space.actions.idle)
+        for remembers in False, True:
+            for nodes in sorted(plans, key=len):
+                if strategy := self._strategy(space, nodes, remembers):
+                    return strategy
+        return None
 
-def _strategy(task: Task, space: StateSpace, nodes: list[Node], remembers: bool) -> Strategy | None:
-    with suppress(TooManyCopiesError, UnboundedStrategyError), task.progress.phase("check"):
-        judge = Judge(Projection(space.actions, nodes, remembers).draft)
-        if judge.first_failure() is None:
-            return _finished(task, judge.prefix)
-    return None
+    def _strategy(self, space: StateSpace, nodes: list[Node], remembers: bool) -> Strategy | None:
+        task, net = self._task, self._task.game.net
+        with suppress(TooManyCopiesError, UnboundedStrategyError), task.progress.phase("check"):
+            judge = Judge(Projection(space.actions, nodes, remembers).draft)
+            if not (failure := judge.first_failure()):
+                return _finished(task, judge.prefix)
+            rivals = (judge.prefix.events[event].label for event in failure.instances)
+            self._clashing.update(t for t in rivals if net.presets[t] != net.postsets[t])
+        return None
 
 
 def _finished(task: Task, prefix: Prefix) -> Strategy | None:

@@ -23,7 +23,9 @@ class _Partial(NamedTuple):
 class Moves:
     """The moves from one state."""
 
-    def __init__(self, space: StateSpace, state: State, is_usable: Callable[[Step], bool]) -> None:
+    def __init__(
+        self, space: StateSpace, state: State, is_usable: Callable[[State, Step], bool]
+    ) -> None:
         self._space, self._state, self._is_usable = space, state, is_usable
         self._belief = state.belief
         self._steps: dict[Action, Step | None] = {}
@@ -38,7 +40,7 @@ class Moves:
         if action not in self._steps:
             is_lasting = all(self._answered(action).values())
             step = self._space.step(self._state, action) if is_lasting else None
-            self._steps[action] = step if step and self._is_usable(step) else None
+            self._steps[action] = step if step and self._is_usable(self._state, step) else None
         return self._steps[action]
 
     def around(self, first: Step) -> Move | None:
@@ -50,7 +52,7 @@ class Moves:
         others = [
             action
             for action in self._all_possible()
-            if ready >> action.number & 1 and (self._space.may_wake or action.controllers & own)
+            if ready >> action.number & 1 and (self._space.waking or action.controllers & own)
         ]
         pending = [_Partial((first,), unanswered, others)]
         while pending:
@@ -76,7 +78,7 @@ class Moves:
             not step.action.controllers & controllers,
             step.target.belief == self._belief and step.target.watched == watched,
             step.is_lucky,
-            not duties.is_any_discharged(watched, step.target.watched),
+            duties.groups(watched) == duties.groups(step.target.watched),
             not step.action.is_test,
         )
 
@@ -114,6 +116,11 @@ class Moves:
                 return False
             is_busy |= all(rest.is_busy for rest in rests)
         return is_busy or not any(_overlap(region, self._answered(a)) for a in self._all_possible())
+
+
+def branches(move: Move) -> bool:
+    """It takes no bad luck to get an outcome other than the first."""
+    return any(step.is_lucky for step in move[1:])
 
 
 def _overlap(region: _Region, other: _Region) -> bool:

@@ -65,10 +65,26 @@ class Part:
         if share not in self._watched:
             moves = [action for action in self.active if not action.is_unlucky]
             spread = self._duties.spread(share, moves)
-            owed = union(rest.owed for rest in self.rests if rest.is_lucky) & spread
+            owed = self._may_be_kept & spread
             groups = (self._duties.group[fact] for fact in members(owed))
             self._watched[share] = spread & union(groups)
         return self._watched[share]
+
+    @cached_property
+    def _may_be_kept(self) -> int:
+        """The facts of duties that stay at rest, or whose discharge a controller may disturb."""
+        consumers = self._actions.consumers
+        disturbed = union(
+            self.covering(action.needs)
+            for fact in members(self.possible)
+            for action in consumers[fact]
+            if action.controllers and not action.outputs >> fact & 1
+        )
+        markings = (self.markings[k] for k in members(disturbed))
+        at_rest = (rest.owed for rest in self.rests if rest.is_lucky)
+        return (
+            union(filter(self.lucky.__contains__, markings)) | union(at_rest)
+        ) & self._duties.pending
 
     @cached_property
     def rests(self) -> list[Rest]:

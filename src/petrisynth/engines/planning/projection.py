@@ -48,8 +48,10 @@ class Projection:
         """For each place of the draft, a set of nodes."""
         self._copy = cache(self._find_copy)
         self.draft = Draft(self._game, self._respond)
-        tokens = self._tokens(self._game.net.initial, None, actions.initial)
-        self.draft.initial = [self._copy(fact, 1) for fact in tokens]
+        tokens = self._tokens(actions.active, None, actions.initial)
+        idle = [self.draft.add_place(place, ()) for place in actions.idle]
+        self._knowledge += [0] * len(idle)
+        self.draft.initial = [*(self._copy(fact, 1) for fact in tokens), *idle]
 
     def _respond(self, transition: int, preset: Multiset) -> list[int] | None:
         nodes = self._everywhere

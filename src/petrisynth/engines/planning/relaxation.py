@@ -85,7 +85,7 @@ def estimate(space: StateSpace, state: State, goal: Goal) -> Estimate | None:
     """None if the goal is out of reach."""
     belief, discharges = state.belief, space.duties.discharges
     exploration = _Exploration(
-        space, belief.possible, belief.certain, -1 if space.may_wake else state.ready
+        space, belief.possible, belief.certain, -1 if space.waking else state.ready
     )
     first = [action for part in belief.parts for action in part.active]
     first += map(space.actions.all.__getitem__, members(space.candidates(belief)))

@@ -11,9 +11,11 @@ from itertools import count
 from typing import NamedTuple
 
 from petrisynth.engines.planning.actions import Action
-from petrisynth.engines.planning.moves import Move, Moves
+from petrisynth.engines.planning.moves import Move, Moves, branches
 from petrisynth.engines.planning.relaxation import Goal, estimate
 from petrisynth.engines.planning.states import State, StateSpace, Step
+
+_WIDTH_EFFORT, _EFFORT_A_LEVEL = 50, 10
 
 Path = list[Move]
 """The path goes on by the first step of each move."""
@@ -23,6 +25,7 @@ class _Visit(NamedTuple):
     state: State
     move: Move
     previous: "_Visit | None"
+    depth: int = 0
 
     def path(self) -> Path:
         moves, visit = [], self
@@ -38,27 +41,27 @@ class Search:
     start: State
     is_goal: Callable[[State], bool]
     relaxed_goal: Goal
-    is_usable: Callable[[Step], bool]
-    is_straight: bool
+    is_usable: Callable[[State, Step], bool]
+    is_straight: bool = False
     """Only bad luck may lead off the path."""
 
-    def path(self, width_effort: int, estimate_effort: int) -> Path | None:
-        path = self.by_width(width_effort) or self.by_estimate(estimate_effort)
+    def path(self, effort: int) -> Path | None:
+        path = self.by_width() or self.by_estimate(effort)
         return path and self._branching_early(path)
 
-    def by_width(self, effort: int) -> Path | None:
+    def by_width(self) -> Path | None:
         """Breadth first, through the states that show a new fact: IW(1). Its paths are short."""
         space, start = self.space, self.start
-        until, queue = space.effort - effort, deque([_Visit(start, (), None)])
+        until, queue = space.effort - _WIDTH_EFFORT, deque([_Visit(start, (), None)])
         novelty = _Novelty()
         novelty.note(start)
-        while queue and space.effort > until:
+        while queue and space.effort > until - _EFFORT_A_LEVEL * queue[0].depth:
             visit = queue.popleft()
             moves = Moves(space, visit.state, self.is_usable)
             for step in filter(None, map(moves.step, self._options(visit.state))):
                 is_goal = self.is_goal(step.target)
                 if (is_goal or novelty.has_news(step.target)) and (move := self._move(moves, step)):
-                    queue.append(_Visit(step.target, move, visit))
+                    queue.append(_Visit(step.target, move, visit, visit.depth + 1))
                     if is_goal:
                         return queue[-1].path()
                     novelty.note(step.target)
@@ -101,14 +104,16 @@ class Search:
     def _options(self, state: State) -> Iterator[Action]:
         """A look at what is certain does nothing, unless it passes the turn or nothing is owed."""
         certain, followers = state.belief.certain, self.space.followers
-        for action in self.space.possible(state.belief, state.ready):
+        possible = self.space.possible(state.belief, state.ready)
+        # Of two ways that are equally short, the one without a command is found first.
+        for action in sorted(possible, key=lambda action: not action.is_test):
             is_idle = action.is_test and not action.needs & ~certain
             if not is_idle or followers(action) & ~state.ready or not state.watched:
                 yield action
 
     def _move(self, moves: Moves, step: Step) -> Move | None:
         move = moves.around(step) if step.is_lucky else None
-        return None if move and self.is_straight and _branches(move) else move
+        return None if move and self.is_straight and branches(move) else move
 
     def _shortened(self, path: Path) -> Path:
         """Leaves out each action that the goal can do without, with those that depend on it."""
@@ -126,7 +131,7 @@ class Search:
 
     def _branching_early(self, path: Path) -> Path:
         """A step that only the hoped-for outcome needs waits until that outcome is known."""
-        for branch in [k for k, move in enumerate(path) if _branches(move)]:
+        for branch in [k for k, move in enumerate(path) if branches(move)]:
             for position in reversed(range(branch)):
                 start = path[position - 1][0].target if position else self.start
                 first, *others = (move[0].action for move in path[position : branch + 1])
@@ -147,10 +152,6 @@ class Search:
                 state = move[0].target
             elif not may_skip:
                 return
-
-
-def _branches(move: Move) -> bool:
-    return any(step.is_lucky for step in move[1:])
 
 
 class _Novelty:

@@ -34,13 +34,13 @@ class OutOfEffortError(Exception):
 class StateSpace:
     """What it has computed and learnt serves all attempts at a game."""
 
-    def __init__(self, game: Game) -> None:
-        self.game, self.actions = game, Actions(game)
+    def __init__(self, game: Game, attempt: int) -> None:
+        self.game, self.actions = game, Actions(game, attempt)
         self.duties = Duties(self.actions)
         self.beliefs = Beliefs(self.actions, self.duties)
         self.dangers = Dangers(self.actions)
-        self.may_wake = False
-        """A controller may also be woken by an action that was impossible while it waited."""
+        self.waking = 0
+        """The actions that may wake a controller, if they were impossible while it waited."""
         self.effort = 0
         """What is left of it. The unit is one step."""
         self.outgoing = [
@@ -50,14 +50,6 @@ class StateSpace:
         self._outcome = cache(self.beliefs.after)
         self.followers = cache(self._find_followers)
         self._candidates = self._candidates_for = 0
-
-    @property
-    def has_one_controller(self) -> bool:
-        """And the environment never makes one. Then it is always that controller's turn."""
-        game, net = self.game, self.game.net
-        made = (len(after) - game.environment_tokens(after) for after in net.postsets)
-        is_kept = all(count <= taken for count, taken in zip(made, game.system_tokens, strict=True))
-        return is_kept and len(net.initial) - game.environment_tokens(net.initial) <= 1
 
     def start(self) -> State | None:
         belief = self.beliefs.initial()
@@ -94,8 +86,8 @@ class StateSpace:
         if not outcome or self.dangers.threaten(outcome.belief, _changed(belief, outcome)):
             return None
         ready = self.followers(action)
-        if self.may_wake:
-            ready |= state.ready & ~self._passed_over(state, action)
+        if self.waking:
+            ready |= state.ready & self.waking & ~self._passed_over(state, action)
         watched = self.duties.after(state.watched, action) & outcome.at_once
         for part in outcome.new_parts:
             watched = watched & ~part.scope | part.still_owed(watched)

@@ -1,0 +1,76 @@
+"""Shows that all duties are discharged, for one group of pending places at a time.
+
+Marking the watched debts of n players multiplies the graph of plays by n or more. That is needless
+where a group, the places between which duties are passed, never holds two tokens. Its duty then
+stays undischarged exactly if the play ends in a cycle on which the group is marked and no
+transition takes its token without passing the duty on.
+"""
+
+from collections import defaultdict
+from functools import reduce
+from operator import or_
+
+from petrisynth.checker.cycles import Arrow, lasting
+from petrisynth.checker.play_graph import PlayGraph
+from petrisynth.model.concurrency import bits
+from petrisynth.model.game import Game
+from petrisynth.model.union_find import root
+
+
+def duty_groups(game: Game) -> dict[int, int]:
+    """For each pending place, the bit of its group."""
+    net, names, leaders = game.net, dict(game.objective.duties), list(range(len(game.places)))
+    for place, name in names.items():
+        for heir in (q for t in net.consumers[place] for q in net.postsets[t]):
+            if names.get(heir) == name:
+                leaders[root(leaders, heir)] = root(leaders, place)
+    numbers: dict[int, int] = {}
+    return {p: 1 << numbers.setdefault(root(leaders, p), len(numbers)) for p in names}
+
+
+def discharges_all(graph: PlayGraph, groups: dict[int, int]) -> bool:
+    """False proves nothing. The graph has no monitor, and keeps the tokens on pending places."""
+    net = graph.net
+    group_of = [groups.get(label, 0) for label in graph.strategy.place_labels]
+    owing = []
+    for marking in graph.markings:
+        tokens = [group for place, _ in marking if (group := group_of[place])]
+        if len(set(tokens)) < len(tokens):
+            return False
+        owing.append(sum(tokens))
+    names, labels = dict(graph.strategy.game.objective.duties), graph.strategy.place_labels
+
+    def kept(arrow: Arrow) -> int:
+        """The groups whose duty, if it is there, outlasts the arrow."""
+        if arrow.transition is None:
+            return -1
+        heirs = {names.get(labels[place]) for place in net.postsets[arrow.transition]}
+        ending = (p for p in net.presets[arrow.transition] if names.get(labels[p]) not in heirs)
+        return ~reduce(or_, map(group_of.__getitem__, ending), 0)
+
+    keeps = [(arrow, kept(arrow)) for arrow in graph.arrows]
+    _narrow_to_endless(owing, keeps)
+    by_group = defaultdict[int, list[Arrow]](list)
+    for arrow, groups_kept in keeps:
+        for group in bits(groups_kept & owing[arrow.source] & owing[arrow.target]):
+            by_group[group].append(arrow)
+    examined: set[frozenset[Arrow]] = set()
+    return not any(any(lasting(arrows, examined=examined)) for arrows in by_group.values())
+
+
+def _narrow_to_endless(owing: list[int], keeps: list[tuple[Arrow, int]]) -> None:
+    """Leaves at each node the groups whose duty some endless path keeps, fair or not."""
+    leaving, entering = (
+        defaultdict[int, list[tuple[int, int]]](list),
+        defaultdict[int, list[int]](list),
+    )
+    for arrow, kept in keeps:
+        leaving[arrow.source].append((arrow.target, kept))
+        entering[arrow.target].append(arrow.source)
+    pending = dict.fromkeys(range(len(owing)))
+    while pending:
+        node, _ = pending.popitem()
+        onward = reduce(or_, (owing[target] & kept for target, kept in leaving[node]), 0)
+        if owing[node] & ~onward:
+            owing[node] &= onward
+            pending |= dict.fromkeys(entering[node])

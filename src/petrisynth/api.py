@@ -10,10 +10,12 @@ from functools import partial
 from petrisynth.builder import Builder
 from petrisynth.controllers import communication, distribution
 from petrisynth.errors import InputError
-from petrisynth.formats.files import output_suffix, write_atomically
+from petrisynth.formats.files import write_atomically
 from petrisynth.formats.games import to_game
+from petrisynth.formats.kinds import EXPORT
 from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import parse_document, read_document
+from petrisynth.formats.replacing import keep_copy, output_suffix
 from petrisynth.model.controller import Controller
 from petrisynth.model.game import Game
 from petrisynth.model.result import CheckResult, Result
@@ -104,10 +106,10 @@ def export(strategy: Strategy, path: FilePath) -> None:
     """Write a strategy's controllers as .py, .pml (Promela) or .json, after checking it again."""
 
     _expect(strategy, "a strategy", Strategy)
-    result = exported(strategy.game, strategy, output_suffix(_output(path), WRITERS, []))
+    result = exported(strategy.game, strategy, output_suffix(_output(path), WRITERS))
     if result.text is None:
         raise InputError(f"{path}: the strategy loses: {result.lost[0].detail}")
-    _warn(result.warnings)
+    _warn([*result.warnings, *keep_copy(_output(path), [EXPORT])])
     write_atomically(path, result.text)
 
 
@@ -115,6 +117,7 @@ def save(value: Game | Strategy | Result, path: FilePath) -> None:
     """Write a file atomically, of the kind that its name asks for.
 
     A game or a strategy goes to .apt, .pnml, .svg, .pdf, .png, .dot or .tex, and a result to .html.
+    If the file holds something of another kind, a copy of that is kept, with a warning.
     """
 
     _expect(value, "a game, a strategy or a result", Game, Strategy, Result)

@@ -1,13 +1,13 @@
-"""Keeps the outputs of a run off its inputs and off each other."""
+"""Keeps the outputs of a run off its inputs, off each other and off files of other kinds."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import CONTROLLER_SUFFIX, TABLES_FILE
-from petrisynth.formats.files import STANDARD_INPUT
-
-_Identity = str | tuple[int, int]
+from petrisynth.formats.files import Identity, identity
+from petrisynth.formats.kinds import CONTROLLER_TABLES, LABELLED, STRATEGY, Kind
+from petrisynth.formats.replacing import refuse_replacing
 
 
 class Claims:
@@ -15,8 +15,8 @@ class Claims:
 
     def __init__(self, inputs: Iterable[str]) -> None:
         files = list(inputs)
-        self._inputs = {_identity(file) for file in files}
-        self._owners: dict[_Identity, str] = {}
+        self._inputs = {identity(file) for file in files}
+        self._owners: dict[Identity, str] = {}
         self._needed_folders: dict[str, str] = {}
         self._among_controllers: dict[str, str] = {}
         """Folders with a file that writing a set of controllers there would replace or remove."""
@@ -24,18 +24,21 @@ class Claims:
             for path in (_linked(file), _real(file)):
                 self._note_name(path, f"the input file {file}")
 
-    def claim_file(self, path: str, owner: str) -> None:
+    def claim_file(self, path: str, owner: str, kinds: Collection[Kind]) -> None:
+        """Without `kinds` to replace, the file is appended to, and its owner judges the content."""
         if os.path.isdir(path):
             raise InputError(f"{path}: cannot write the file: it is a directory")
         if os.path.exists(path) and not os.path.isfile(path):
             return  # A device or a pipe takes any number of outputs.
-        real, identity = _real(path), _identity(os.path.abspath(path))
-        if identity in self._inputs:
+        real, file = _real(path), identity(os.path.abspath(path))
+        if file in self._inputs:
             raise InputError(f"{path}: refusing to write over an input file")
         _refuse_rival(self._needed_folders.get(real), owner, path)
-        _refuse_rival(self._owners.setdefault(identity, owner), owner, path)
+        _refuse_rival(self._owners.setdefault(file, owner), owner, path)
         self._need_folder(os.path.dirname(real), owner, path)
         self._note_name(real, owner)
+        if kinds:
+            refuse_replacing(path, kinds)
 
     def claim_controllers(self, folder: str, owner: str) -> None:
         """Comes after every `claim_file`, since the controllers' names are not known yet."""
@@ -46,6 +49,9 @@ class Claims:
         _refuse_rival(
             self._owners.setdefault(os.path.join(real, TABLES_FILE), owner), owner, folder
         )
+        for name in filter(is_controller_file, next(os.walk(folder), ("", [], []))[2]):
+            kinds = [CONTROLLER_TABLES] if name == TABLES_FILE else [LABELLED, STRATEGY]
+            refuse_replacing(os.path.join(folder, name), kinds)
 
     def _note_name(self, path: str, owner: str) -> None:
         if is_controller_file(os.path.basename(path)):
@@ -81,12 +87,3 @@ def _real(path: str) -> str:
 def _linked(file: str) -> str:
     """Where the name is, though it may be a link."""
     return os.path.join(_real(os.path.dirname(file)), os.path.basename(file))
-
-
-def _identity(file: str) -> _Identity:
-    """The same for every name of a file, whether or not it exists yet."""
-    try:
-        found = os.stat(0 if file == STANDARD_INPUT else file)
-    except OSError:
-        return _real(file)
-    return found.st_dev, found.st_ino

@@ -8,6 +8,7 @@ from petrisynth.batches.request import Request
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import replace_controllers
 from petrisynth.formats.files import suffix_of, write_atomically
+from petrisynth.formats.kinds import CSV, LABELLED, REPORT, STRATEGY
 from petrisynth.running.jobs import REPORT_SUFFIX, STRATEGY_SUFFIX, Outcome
 
 
@@ -27,13 +28,16 @@ class Destinations:
         if request.strategy and suffix_of(request.strategy) == ".pnml":
             raise InputError("--strategy writes APT; `petrisynth convert` turns that into PNML")
         claims = Claims(self._inputs)
-        for path, owner in (request.results, "the results"), (request.csv, "the CSV table"):
-            if path:
-                claims.claim_file(path, owner)
+        if request.results:
+            claims.claim_file(request.results, "the results", [])
+        if request.csv:
+            claims.claim_file(request.csv, "the CSV table", [CSV])
         for file in self._entries:
-            for ending, kind in (STRATEGY_SUFFIX, "strategy"), (REPORT_SUFFIX, "report"):
-                for path in self.paths(file, ending):
-                    claims.claim_file(path, f"the {kind} of {file}")
+            for path in self.paths(file, STRATEGY_SUFFIX):
+                kinds = [STRATEGY, LABELLED] if path.endswith(STRATEGY_SUFFIX) else [STRATEGY]
+                claims.claim_file(path, f"the strategy of {file}", kinds)
+            for path in self.paths(file, REPORT_SUFFIX):
+                claims.claim_file(path, f"the report of {file}", [REPORT])
         for file in self._entries:
             if folder := self.controller_folder(file):
                 claims.claim_controllers(folder, f"the controllers of {file}")

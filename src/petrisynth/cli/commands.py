@@ -30,10 +30,12 @@ from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.errors import InputError
 from petrisynth.families.registry import find_family, overview
 from petrisynth.formats.apt_writer import format_apt
-from petrisynth.formats.files import output_suffix, write_atomically
+from petrisynth.formats.files import write_atomically
 from petrisynth.formats.games import from_game, to_game
+from petrisynth.formats.kinds import ENCODING, EXPORT, GAME, NETS, PICTURE
 from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import GAME_SUFFIXES, read_document
+from petrisynth.formats.replacing import output_suffix, refuse_replacing
 from petrisynth.formats.writing import write_document
 from petrisynth.logic.backend import SOLVERS
 from petrisynth.model.game import Game
@@ -187,7 +189,8 @@ def export(
     pending: Pending = None,
 ) -> Exit:
     """Write a strategy's controllers as .py, .pml (Promela, for SPIN) or .json."""
-    suffix = output_suffix(output, exporting.WRITERS, [file, strategy])
+    suffix = output_suffix(output, exporting.WRITERS)
+    refuse_replacing(output, [EXPORT], [file, strategy])
     game = _game(file, _patterns(env, bad, pending))
     result = exporting.exported(game, strategy, suffix)
     complain("warning", *(f"{strategy}: {warning}" for warning in result.warnings))
@@ -221,7 +224,8 @@ def graph(
     pending: Pending = None,
 ) -> None:
     """Write the finite-graph game of a small game as .dot, with its winning regions."""
-    output_suffix(output, [".dot"], [file])
+    output_suffix(output, [".dot"])
+    refuse_replacing(output, [PICTURE], [file])
     try:
         found = graph_game(Task(_game(file, _patterns(env, bad, pending))), max_states)
     except GaveUpError as error:
@@ -239,7 +243,8 @@ def encode(
     pending: Pending = None,
 ) -> None:
     """Write the bounded encoding as .cnf (DIMACS) or .smt2, with variable names."""
-    suffix = output_suffix(output, encodings.WRITERS, [file])
+    suffix = output_suffix(output, encodings.WRITERS)
+    refuse_replacing(output, [ENCODING], [file])
     game = _game(file, _patterns(env, bad, pending))
     try:
         write_atomically(output, encodings.bounded_encoding(game, bound, suffix))
@@ -270,7 +275,8 @@ def convert(
     pending: Pending = None,
 ) -> None:
     """Convert between .apt and .pnml."""
-    output_suffix(output, GAME_SUFFIXES, [file])
+    output_suffix(output, GAME_SUFFIXES)
+    refuse_replacing(output, NETS, [file])
     document = _patterns(env, bad, pending).apply(read_document(file))
     # What is no game is refused: another tool would take an inhibitor arc for an ordinary one.
     complain("warning", *to_game(document).warnings)
@@ -298,7 +304,8 @@ def generate(
         return
     family, parameters = find_family(name), tuple(numbers or ())
     if output:
-        output_suffix(output, [".apt"], [])
+        output_suffix(output, [".apt"])
+        refuse_replacing(output, [GAME])
     text = format_apt(from_game(family.game(parameters), family.description(parameters)))
     if output:
         write_atomically(output, text)

@@ -4,13 +4,17 @@ import codecs
 import os
 import re
 import sys
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 from petrisynth.errors import InputError
 
 MAX_FILE_BYTES = 64 * 2**20
+HEAD_BYTES = 2**16
+"""Enough to get past a licence, a description and the options of a net."""
 STANDARD_INPUT = "-"
+
+Identity = str | tuple[int, int]
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -36,12 +40,18 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     return data
 
 
-def decode(data: bytes, source: str, declared: str | None = None) -> str:
+def read_head(path: str) -> bytes:
+    """Raises OSError."""
+    with open(path, "rb") as file:
+        return file.read(HEAD_BYTES)
+
+
+def decode(data: bytes, source: str, declared: str | None = None, errors: str = "strict") -> str:
     """The text of a file, with every line ending made a line feed."""
     wide = _wide_encoding(data)
     if wide:
         try:
-            text = data.decode(wide)
+            text = data.decode(wide, errors)
         except UnicodeDecodeError as error:
             line = data[: error.start].decode(wide, "ignore").count("\n") + 1
             raise InputError(f"{source}:{line}:1: the file is not valid {wide.upper()}") from None
@@ -106,11 +116,18 @@ def _is_code_page(encoding: str) -> bool:
     return "escape" not in name and name != "idna" and b"<?xml ".decode(name) == "<?xml "
 
 
+def identity(file: str) -> Identity:
+    """The same for every name of a file, whether or not it exists yet."""
+    try:
+        found = os.stat(0 if file == STANDARD_INPUT else file)
+    except OSError:
+        return os.path.normcase(os.path.realpath(file))
+    return found.st_dev, found.st_ino
+
+
 def refuse_overwriting(output: str, inputs: Iterable[str]) -> None:
-    if os.path.exists(output):
-        for path in inputs:
-            if os.path.exists(path) and os.path.samefile(output, path):
-                raise InputError(f"{output}: refusing to write over an input file")
+    if os.path.exists(output) and identity(os.path.abspath(output)) in map(identity, inputs):
+        raise InputError(f"{output}: refusing to write over an input file")
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
@@ -140,10 +157,3 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
 
 def suffix_of(path: str) -> str:
     return os.path.splitext(path)[1].lower()
-
-
-def output_suffix(output: str, known: Collection[str], inputs: list[str]) -> str:
-    refuse_overwriting(output, inputs)
-    if suffix_of(output) not in known:
-        raise InputError(f"{output}: the name must end in one of {', '.join(known)}")
-    return suffix_of(output)

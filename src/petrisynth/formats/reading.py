@@ -10,6 +10,7 @@ from petrisynth.errors import InputError
 from petrisynth.formats.apt_reader import parse_apt
 from petrisynth.formats.document import Document
 from petrisynth.formats.files import decode, is_binary, is_guessed, read_bytes
+from petrisynth.formats.kinds import other_format
 
 GAME_SUFFIXES = (".apt", ".pnml")
 
@@ -26,6 +27,8 @@ def parse_document(data: bytes, source: str) -> Document:
     try:
         return _parse_text(data, source)
     except InputError:
+        if cause := other_format(data, "APT or PNML"):
+            raise InputError(f"{source}:1:1: {cause}") from None
         if is_binary(data):
             raise InputError(f"{source}:1:1: the file is binary, not APT or PNML text") from None
         raise

@@ -4,10 +4,12 @@ import os
 
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import compose, controller_paths
-from petrisynth.formats.files import output_suffix, refuse_overwriting, write_atomically
+from petrisynth.formats.files import write_atomically
 from petrisynth.formats.games import to_game
+from petrisynth.formats.kinds import PICTURE
 from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import read_document
+from petrisynth.formats.replacing import output_suffix, refuse_replacing
 from petrisynth.views.pictures.figure import Figure, controllers_figure, document_figure
 from petrisynth.views.pictures.rendering import RENDERERS
 from petrisynth.views.pictures.scene import arrange
@@ -15,10 +17,10 @@ from petrisynth.views.terminal import complain
 
 
 def draw(file: str, patterns: Patterns, output: str) -> None:
-    suffix = output_suffix(output, RENDERERS, [file])
+    suffix = output_suffix(output, RENDERERS)
+    files = controller_paths(file) if os.path.isdir(file) else [file]
+    refuse_replacing(output, [PICTURE], files)
     if os.path.isdir(file):
-        files = controller_paths(file)
-        refuse_overwriting(output, files)
         figure = _controllers(file, files, patterns)
     else:
         document = patterns.apply(read_document(file))

@@ -3,6 +3,8 @@
 from petrisynth.errors import InputError
 from petrisynth.formats.files import suffix_of, write_atomically
 from petrisynth.formats.games import from_game
+from petrisynth.formats.kinds import NETS, PICTURE, REPORT, STRATEGY
+from petrisynth.formats.replacing import keep_copy
 from petrisynth.formats.strategies import from_strategy
 from petrisynth.formats.writing import write_document
 from petrisynth.model.game import Game
@@ -14,9 +16,10 @@ from petrisynth.views.pictures.scene import arrange
 from petrisynth.views.report.page import render_report
 
 _PAGES = ".html", ".htm"
-_REFUSED = {
+_MISLEADING = {
     suffix: advice
     for suffixes, advice in {
+        ".html .htm": "a report is made from the result of `solve`",
         ".py .pml .json": "`export` writes a strategy's controllers in this language",
         ".jpg .jpeg .gif .bmp .tif .tiff .webp .eps .ps .gv .tikz": (
             f"pictures end in {', '.join(RENDERERS)}"
@@ -25,24 +28,24 @@ _REFUSED = {
     }.items()
     for suffix in suffixes.split()
 }
-"""Endings that promise something else. Any other gets APT."""
+"""Endings that promise something else. They get APT like any other, and a warning."""
 
 
 def save_value(value: Game | Strategy | Result, path: str) -> list[str]:
     """Returns the warnings."""
     suffix = suffix_of(path)
-    if suffix in _REFUSED:
-        raise InputError(f"{path}: `save` does not write {suffix}; {_REFUSED[suffix]}")
     if isinstance(value, Result):
         if suffix not in _PAGES or not value.game:
             raise InputError(f"{path}: a result is saved as .html; its strategy has more formats")
+        warnings = keep_copy(path, [REPORT])
         write_atomically(path, render_report(value.game, value))
-    elif suffix in _PAGES:
-        raise InputError(f"{path}: a report is made from the result of `solve`; save that")
     elif suffix in RENDERERS:
         scene = arrange(game_figure(value) if isinstance(value, Game) else strategy_figure(value))
+        warnings = [*scene.warnings, *keep_copy(path, [PICTURE])]
         write_atomically(path, RENDERERS[suffix](scene))
-        return list(scene.warnings)
     else:
+        warnings = keep_copy(path, NETS if isinstance(value, Game) else [STRATEGY])
         write_document(from_game(value) if isinstance(value, Game) else from_strategy(value), path)
-    return []
+        if suffix in _MISLEADING:
+            warnings.append(f"{path} is written as APT, despite its name; {_MISLEADING[suffix]}")
+    return warnings

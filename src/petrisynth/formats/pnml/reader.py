@@ -15,14 +15,6 @@ from petrisynth.formats.pnml.symmetric import expand, is_coloured
 from petrisynth.formats.pnml.tapaal import compose, is_tapaal
 from petrisynth.formats.pnml.unread import report_unread
 
-_OTHER_FORMATS = {
-    "project": "GreatSPN",
-    "snoopy": "Snoopy",
-    "document": "PNEditor",
-    "workspaceelements": "CPN Tools",
-    "tpn-editor": "Oris",
-}
-
 
 def parse_pnml(text: str, source: str) -> Document:
     document = Document(source=source, may_lack_roles=True)
@@ -36,9 +28,7 @@ def parse_pnml(text: str, source: str) -> Document:
 def _only_net(root: Element, document: Document) -> Element:
     """The net, with what stands around it moved inside."""
     if root.tag not in ("pnml", "net"):
-        tool = _OTHER_FORMATS.get(root.tag)
-        advice = f"; if this is {tool}'s own format, export the net as PNML" if tool else ""
-        raise root.error(f"expected <pnml> but found <{root.written}>{advice}")
+        raise root.error(f"expected <pnml> but found <{root.written}>")
     nets, around, pending = [], [], [root]
     while pending:
         element = pending.pop()

@@ -1,18 +1,25 @@
-"""Finds the games that a list of paths stands for."""
+"""Finds the games that a list of paths stands for, and says which nets it leaves out."""
 
 import os
 import re
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import CONTROLLER_SUFFIX
-from petrisynth.formats.files import STANDARD_INPUT
+from petrisynth.formats.files import STANDARD_INPUT, Identity, identity, read_head
+from petrisynth.formats.kinds import FOREIGN_NETS, GAME, Kind, kind_of
 from petrisynth.formats.reading import GAME_SUFFIXES
+from petrisynth.model.phrases import listing
 from petrisynth.running.jobs import STRATEGY_SUFFIX
 
 # What petrisynth itself writes next to games is no game.
 _OWN_OUTPUT = (STRATEGY_SUFFIX, CONTROLLER_SUFFIX)
+
+MOST_LISTED = 20
+"""Names in one warning. More would bury the results."""
 
 
 @dataclass(frozen=True)
@@ -22,41 +29,114 @@ class Entry:
     """The path below the directory that was searched, or else the file's name."""
 
 
-def find_games(paths: Iterable[str]) -> list[Entry]:
+def find_games(paths: Iterable[str], warn: Callable[[str], None]) -> list[Entry]:
     entries: dict[str, Entry] = {}
+    others: list[str] = []
+    barren = []
     for path in paths:
         if path == STANDARD_INPUT:
             entries[path] = Entry(path, "stdin")
-            continue
-        found = _search(path) if os.path.isdir(path) else [Entry(path, os.path.basename(path))]
-        for entry in found:
-            entries.setdefault(os.path.abspath(entry.file), entry)
+        elif os.path.isdir(path):
+            search = _Search(path)
+            for file in sorted(search.games, key=_natural_order):
+                entries.setdefault(os.path.abspath(file), Entry(file, os.path.relpath(file, path)))
+            others += search.others
+            if not search.games:
+                barren.append(path)
+        else:
+            entries.setdefault(os.path.abspath(path), Entry(path, os.path.basename(path)))
+    for warning in _left_out(others, entries.values()):
+        warn(warning)
+    if barren:
+        raise InputError(f"{barren[0]}: the directory has no {' or '.join(GAME_SUFFIXES)} files")
     return list(entries.values())
 
 
-def _search(directory: str) -> list[Entry]:
-    files: list[str] = []
+class _Search:
+    """Visits each folder once. Links come last, so that a folder goes by its own name."""
 
-    def keep_as_error(error: OSError) -> None:
-        if error.filename == directory:
-            raise InputError(f"{directory}: cannot search the directory: {error.strerror}")
-        # Reading it fails in the same way, which costs one row instead of the batch.
-        files.append(error.filename)
+    def __init__(self, directory: str) -> None:
+        self.games: list[str] = []
+        self.others: list[str] = []
+        self._pending = deque([directory])
+        seen: set[Identity] = set()
+        while self._pending:
+            folder = self._pending.pop()
+            if (key := identity(os.path.abspath(folder))) in seen:
+                continue
+            seen.add(key)
+            try:
+                for item in sorted(os.scandir(folder), key=lambda item: item.name):
+                    self._take(item)
+            except OSError as error:
+                if folder == directory:
+                    cause = f"cannot search the directory: {error.strerror}"
+                    raise InputError(f"{directory}: {cause}") from None
+                # Reading it fails in the same way, which costs one row instead of the batch.
+                self.games.append(folder)
 
-    for folder, subfolders, names in os.walk(directory, onerror=keep_as_error):
-        subfolders[:] = [name for name in subfolders if not name.startswith(".")]
-        paths = (os.path.join(folder, name) for name in names if _is_game(name))
-        # A pipe would block the batch. A dangling link stays, to be reported.
-        files += (path for path in paths if os.path.isfile(path) or not os.path.exists(path))
-    if not files:
-        raise InputError(f"{directory}: the directory has no {' or '.join(GAME_SUFFIXES)} files")
-    files.sort(key=_natural_order)
-    return [Entry(file, os.path.relpath(file, directory)) for file in files]
+    def _take(self, item: os.DirEntry[str]) -> None:
+        path, is_hidden = item.path, item.name.startswith(".")
+        if not os.path.isdir(path):
+            # A pipe would block the batch. A dangling link stays, to be reported.
+            is_game = _is_game(item.name) and (os.path.isfile(path) or not os.path.exists(path))
+            (self.games if is_game else self.others).append(path)
+        elif is_hidden:
+            # No deeper: such folders hold the thousands of files of Git or of Python.
+            with suppress(OSError):
+                self.others += (os.path.join(path, n) for n in os.listdir(path) if _is_game(n))
+        elif item.is_symlink():
+            self._pending.appendleft(path)
+        else:
+            self._pending.append(path)
 
 
 def _is_game(name: str) -> bool:
     name = name.lower()
     return name.endswith(GAME_SUFFIXES) and not (name.startswith(".") or name.endswith(_OWN_OUTPUT))
+
+
+def _left_out(files: list[str], entries: Iterable[Entry]) -> Iterator[str]:
+    reasons = {file: reason for file in files if (reason := _reason(file))}
+    solved = {identity(entry.file) for entry in entries} if reasons else set()
+    groups: dict[str, list[str]] = {}
+    for file in sorted(reasons, key=_natural_order):
+        if identity(file) not in solved:
+            groups.setdefault(reasons[file], []).append(file)
+    for reason, group in groups.items():
+        yield f"left out {listing(group, MOST_LISTED)}: {reason}"
+
+
+def _reason(file: str) -> str | None:
+    """Why a file is left out, if it may have been meant as a game."""
+    name = os.path.basename(file).lower()
+    if not os.path.exists(file):
+        return None if name.startswith(".") else "a link that leads nowhere"
+    if not os.path.isfile(file):
+        return "not a regular file" if _is_game(name) else None
+    kind = _kind(file)
+    if kind is None:
+        return None
+    if kind in FOREIGN_NETS:
+        return f"{kind.name}, which petrisynth does not read"
+    if kind is not GAME:
+        # As in `model.pnml.gz`.
+        is_packed = kind.advice and os.path.splitext(name)[0].endswith(GAME_SUFFIXES)
+        return f"{kind.name}; {kind.advice}" if is_packed else None
+    if name.endswith(_OWN_OUTPUT):
+        cause = "named like a strategy or a controller"
+    elif name.endswith(GAME_SUFFIXES):
+        cause = "hidden"
+    else:
+        cause = f"only {' and '.join(GAME_SUFFIXES)} are searched for"
+    return f"{cause}; name such a file on the command line to solve it"
+
+
+def _kind(file: str) -> Kind | None:
+    try:
+        return kind_of(read_head(file))
+    except OSError:
+        return None
 
 
 def _natural_order(file: str) -> list[str]:

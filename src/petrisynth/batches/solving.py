@@ -14,7 +14,6 @@ from petrisynth.batches.results_file import ResultsFile
 from petrisynth.batches.resuming import Ledger
 from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
-from petrisynth.model.phrases import counted
 from petrisynth.model.result import Verdict
 from petrisynth.running.jobs import Job, Outcome, failed
 from petrisynth.running.launching import spare_workers
@@ -43,7 +42,8 @@ def solve_paths(request: Request) -> Exit:
 class _Run:
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.entries = {entry.file: entry for entry in find_games(request.paths)}
+        found = find_games(request.paths, partial(complain, "warning"))
+        self.entries = {entry.file: entry for entry in found}
         self.is_batch = request.is_batch
         self.destinations = Destinations(request, self.entries, self.is_batch)
         self.expectations = Expectations(request.expect) if request.expect else None
@@ -70,10 +70,7 @@ class _Run:
             table = format_csv(self.records[file] for file in self.entries)
             self.try_writing(partial(write_atomically, request.csv, table))
         if self.expectations:
-            unlisted = [f for f, e in self.entries.items() if not self.expectations.lists(e)]
-            if unlisted:
-                games = counted(len(unlisted), "game")
-                complain("warning", f"{request.expect} has no row for {games}: {unlisted[0]}")
+            complain("warning", *self.expectations.gaps(self.entries.values(), request.paths))
         return worst(self.statuses)
 
     def open_ledger(self, stack: ExitStack) -> Ledger | None:

@@ -11,20 +11,19 @@ from petrisynth.builder import Builder
 from petrisynth.controllers import communication, distribution
 from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
-from petrisynth.formats.games import to_game
 from petrisynth.formats.kinds import EXPORT
 from petrisynth.formats.patterns import Patterns
-from petrisynth.formats.reading import parse_document, read_document
 from petrisynth.formats.replacing import keep_copy, output_suffix
 from petrisynth.model.controller import Controller
 from petrisynth.model.game import Game
+from petrisynth.model.phrases import plain_text
 from petrisynth.model.result import CheckResult, Result
 from petrisynth.model.strategy import Strategy
 from petrisynth.running.exporting import WRITERS, exported
 from petrisynth.running.jobs import solve_game, stopped
 from petrisynth.running.limits import within
 from petrisynth.running.settings import Limits, Settings
-from petrisynth.running.sources import Source
+from petrisynth.running.sources import Source, game_from
 from petrisynth.running.submissions import checked
 from petrisynth.views.notebook import net_svg, result_html
 from petrisynth.views.records import result_record
@@ -35,20 +34,36 @@ FilePath = str | os.PathLike[str]
 Names = str | Iterable[str]
 
 
-def load(path: FilePath, *, env: Names = (), bad: Names = (), pending: Names = ()) -> Game:
+def load(
+    path: FilePath,
+    *,
+    env: Names = (),
+    bad: Names = (),
+    pending: Names = (),
+    ignore_timing: bool = False,
+) -> Game:
     """Read a game. Raises InputError, naming file, line, column and cause.
 
     Places that match a shell-style pattern in `env`, `bad` or `pending` get that role as well.
     Each pattern in `pending` is a duty of its own, unless written `NAME=PATTERN`.
+    With `ignore_timing`, timing and priorities are dropped instead of refused.
     """
-    return to_game(_patterns(env, bad, pending).apply(read_document(_file(path))))
+    patterns = _patterns(env, bad, pending, ignore_timing)
+    return game_from(Source.of(os.fsdecode(_file(path)), patterns))
 
 
-def loads(text: str | bytes, *, env: Names = (), bad: Names = (), pending: Names = ()) -> Game:
+def loads(
+    text: str | bytes,
+    *,
+    env: Names = (),
+    bad: Names = (),
+    pending: Names = (),
+    ignore_timing: bool = False,
+) -> Game:
     """Like `load`, from the text of a game in APT or PNML."""
     _expect(text, "the text of a game", str, bytes)
     data = text.encode(errors="replace") if isinstance(text, str) else text
-    return to_game(_patterns(env, bad, pending).apply(parse_document(data, "<text>")))
+    return game_from(Source("<text>", data, _patterns(env, bad, pending, ignore_timing)))
 
 
 def solve(
@@ -124,8 +139,12 @@ def save(value: Game | Strategy | Result, path: FilePath) -> None:
     _warn(save_value(value, _output(path)))
 
 
-def _patterns(*roles: Names) -> Patterns:
-    return Patterns(*((each,) if isinstance(each, str) else tuple(each) for each in roles))
+def _patterns(env: Names, bad: Names, pending: Names, ignore_timing: bool) -> Patterns:
+    return Patterns(_texts(env), _texts(bad), _texts(pending), ignore_timing)
+
+
+def _texts(names: Names) -> tuple[str, ...]:
+    return tuple(map(plain_text, [names] if isinstance(names, str) else names))
 
 
 def _source(game: Game | FilePath) -> Game | Source:
@@ -170,7 +189,8 @@ def _display(value: Game | Strategy | Result) -> str | None:
 def _in_words(result: Result) -> str:
 
     record = result_record("", result)
-    return "\n".join(headline(record) + evidence(record, result))
+    notes = [f"warning: {warning}" for warning in result.warnings]
+    return "\n".join(headline(record) + evidence(record, result) + notes)
 
 
 # Jupyter and `print` ask the values themselves, and the model knows no views.

@@ -10,7 +10,7 @@ from petrisynth.formats.document import MAX_TOKENS
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, Net, multiset
 from petrisynth.model.objective import Goal, Objective
-from petrisynth.model.phrases import listing
+from petrisynth.model.phrases import listing, plain_text
 
 # Reached within seconds, and the file stays below the size that the reader accepts.
 MAX_ARCS = 500_000
@@ -84,7 +84,7 @@ class Builder:
     """Collects a game. A call that raises InputError changes nothing."""
 
     def __init__(self, name: str = "") -> None:
-        self._name = _checked_name("a game", name) if name != "" else name
+        self._name = _checked_name("a game", name) if name != "" else ""
         self._players: set[str] = set()
         self._places: dict[State, int] = {}
         self._ids: set[str] = set()
@@ -150,7 +150,8 @@ class Builder:
 
     def place(self, name: str, *, env: bool = False) -> State:
         """A plain place, for tokens that come and go, such as messages. It starts empty."""
-        self._refuse_taken([_checked_name("a place", name)])
+        name = _checked_name("a place", name)
+        self._refuse_taken([name])
         return self._add(State(name, None), env)
 
     def mark(self, *places: State) -> None:
@@ -162,7 +163,8 @@ class Builder:
 
     def transition(self, name: str, takes: Tokens, gives: Tokens, *, fair: bool = False) -> None:
         """Any arcs. For a weight, repeat the place or give a dict from places to weights."""
-        where = f"transition '{_checked_name('a transition', name)}'"
+        name = _checked_name("a transition", name)
+        where = f"transition '{name}'"
         if name in self._transitions:
             raise InputError(f"there is a {where} already; in a loop, put the index into the name")
         before, after = _listed(where, takes), _listed(where, gives)
@@ -211,7 +213,8 @@ class Builder:
         )
 
     def _player(self, name: str, words: Iterable[str], env: bool) -> Player:
-        if _checked_name("a player", name) in self._players:
+        name = _checked_name("a player", name)
+        if name in self._players:
             raise InputError(
                 f"there is a player '{name}' already; in a loop, put the index into the name"
             )
@@ -266,7 +269,7 @@ def _never_enabled(net: Net) -> list[str]:
 def _checked_name(what: str, name: str) -> str:
     if not isinstance(name, str) or not name or name != name.strip() or not name.isprintable():
         raise InputError(f"{what} needs a name, as text without outer blanks, not {name!r}")
-    return name
+    return plain_text(name)
 
 
 def _listed(where: str, tokens: Tokens) -> list[State]:

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import petrisynth
-from desk import LOST, WON, Desk
+from desk import WON, Desk
 from petrisynth.batches import local as batch
 from petrisynth.batches.results_file import ResultsFile
 from petrisynth.errors import InputError
@@ -109,7 +109,7 @@ def test_missing_and_stale_files_are_made_again_and_the_game_stays_decided_once(
     desk.solve()
     assert desk.solved(*flags) == ["a.apt"]
     assert desk.solved(*flags) == []
-    strategy.write_text(LOST.read_text())
+    strategy.write_text(strategy.read_text() + "// edited\n")
     assert desk.solved(*flags) == ["a.apt"]
     next(controllers.glob("*.apt")).unlink()
     assert desk.solved(*flags) == ["a.apt"]
@@ -223,7 +223,7 @@ def test_names_stay_text_in_the_csv_and_on_the_terminal(desk):
     for name in names:
         shutil.copy(WON, desk.path / name)
     done = run("solve", *names, "--csv", "t.csv", "--results", "r.jsonl", cwd=desk.path)
-    rows = csv.DictReader((desk.path / "t.csv").read_text().splitlines())
+    rows = csv.DictReader((desk.path / "t.csv").read_text("utf-8-sig").splitlines())
     wanted = [*(f"'{name}" for name in formulas), 'a;=1,"b.apt', "\\x1b[2J\\n=1.apt"]
     assert [row["file"] for row in rows] == wanted
     assert "\x1b" not in done.stdout + done.stderr

@@ -179,6 +179,8 @@ def test_the_dialects_have_their_results():
     folder = CORPUS / "dialects"
     expected = {
         (2, 1, 2, 1): "token-wrapped type- pipe-rate tapaal backslash",
+        (2, 1, 2, 2): "cpn-tools token-with",
+        (1, 2, 2, 0): "source",
         (2, 1, 2, 0): "no-initial",
         (4, 2, 4, 2): "coloured successor subterm",
         (4, 2, 4, 4): "numberof",

@@ -164,9 +164,9 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path, delimiter, encoding):
 
 
 def test_a_table_finds_a_file_whose_name_it_spells_differently(tmp_path):
-    (tmp_path / "e.tsv").write_bytes("file\tverdict\nsub\\e\u0301\xa01.apt\topen\n".encode())
-    (entry,) = find_games([str(tmp_path / "sub" / "é 1.apt")])
-    assert Expectations(str(tmp_path / "e.tsv")).lists(entry)
+    (tmp_path / "e.tsv").write_bytes("file\tverdict\nsub\\e\u0301\xa01.apt\trealizable\n".encode())
+    (entry,) = find_games([str(tmp_path / "sub" / "é 1.apt")], print)
+    assert Expectations(str(tmp_path / "e.tsv")).contradicted(entry, "unrealizable")
 
 
 @pytest.mark.parametrize(

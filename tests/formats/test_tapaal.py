@@ -79,7 +79,7 @@ def test_colours_are_declared_outside_the_nets():
         ('urgent="false"', 'urgent="true"', "urgency"),
         ('type="timed"', 'type="tapnInhibitor"', "'inhibitor' arcs"),
         ('type="timed"', 'type="transport"', "'transport' arcs"),
-        ("<inputArc", "<inhibitorArc", "<inhibitorArc> is not"),
+        ("<inputArc", "<inhibitorArc", "'inhibitor' arcs"),
         ("<inputArc", "<transportArc", "<transportArc> is not"),
         ('isGame="false"', 'isStochastic="true"', "stochastic"),
         ('weight="N"', 'weight="M"', "'M' in <weight> is not a whole number"),

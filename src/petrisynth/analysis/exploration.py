@@ -23,7 +23,7 @@ class Exploration:
     """Witnesses, where they were met."""
 
 
-def explore(game: Game) -> Exploration:
+def explore(game: Game, most_effort: int | None = None) -> Exploration:
     """Breadth first, up to the first bad place, and within a fixed effort."""
     net, found = game.net, Exploration()
     arrivals: dict[Multiset, tuple[Multiset, int] | None] = {net.initial: None}
@@ -52,7 +52,7 @@ def explore(game: Game) -> Exploration:
         enabled = net.enabled(marking)
         found.enabled.update(enabled)
         effort += sum(len(net.consumers[p]) for p in marking) + len(tokens) * (1 + len(enabled))
-        if effort > _EFFORT:
+        if effort > (most_effort or _EFFORT):
             return found
         for transition in enabled:
             successor = multiset(net.after(marking, transition).elements())

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from petrisynth.analysis.exploration import Exploration, explore
+from petrisynth.analysis.modelling import signs_of_slips
 from petrisynth.model.concurrency import Concurrency, bits
 from petrisynth.model.game import Game
 from petrisynth.model.objective import Goal
-from petrisynth.model.phrases import counted, listing
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,12 @@ class Survey:
 
 
 def survey(game: Game) -> Survey:
-    seen = explore(game)
+    seen, concurrency = explore(game), Concurrency(game.net, game.fatal_transitions)
     places = [p for p in range(len(game.places)) if p not in game.bad_places]
     if seen.complete:
         tokens = {p: Range(seen.most_tokens[p], seen.most_tokens[p]) for p in places}
         environment, alive = Range(seen.most_environment, seen.most_environment), seen.enabled
     else:
-        concurrency = Concurrency(game.net, game.fatal_transitions)
         alive = {t for t, arcs in enumerate(game.net.inputs) if concurrency.can_cover(arcs)}
         tokens, environment = _structural_bounds(game, places, seen, concurrency, alive)
     return Survey(
@@ -62,7 +61,7 @@ def survey(game: Game) -> Survey:
         unbounded=seen.unbounded,
         two_environments=seen.two_environments,
         assumes_fairness=bool(game.objective.fair) and game.objective.goal is not Goal.SAFETY,
-        warnings=_warnings(game, alive),
+        warnings=signs_of_slips(game, alive, concurrency),
     )
 
 
@@ -87,30 +86,3 @@ def _structural_bounds(
             players = equation.upper_bound(game.environment, seen.most_environment)
     tokens = {place: Range(seen.most_tokens[place], proved[place]) for place in places}
     return tokens, Range(seen.most_environment, players)
-
-
-def _warnings(game: Game, alive: set[int]) -> list[str]:
-    net, objective, warnings = game.net, game.objective, []
-    if objective.goal is Goal.SAFETY and not game.bad_places and not game.bad_markings:
-        warnings.append("no bad place and no bad marking: only deadlock and nondeterminism lose")
-    if not game.environment:
-        warnings.append("no environment place: the system plays alone")
-    if not net.initial:
-        warnings.append("the initial marking is empty")
-    if marked := sorted(game.bad_places.intersection(net.initial)):
-        warnings.append(
-            f"marked from the start, though bad: {listing(game.place_names[p] for p in marked)}"
-        )
-    if dead := [name for t, name in enumerate(game.transition_names) if t not in alive]:
-        warnings.append(f"{counted(len(dead), 'dead transition')}, never enabled: {listing(dead)}")
-    reached = {*net.initial, *(place for t in alive for place in net.postsets[t])}
-    if harmless := sorted(game.bad_places - reached):
-        warnings.append(f"no play reaches the bad {listing(game.place_names[p] for p in harmless)}")
-    if idle := sorted(objective.places - reached):
-        warnings.append(
-            f"no play reaches the objective's {listing(game.place_names[p] for p in idle)}"
-        )
-    duties = sorted(place for place, _ in objective.duties if place in reached)
-    if traps := [game.place_names[p] for p in duties if alive.isdisjoint(net.consumers[p])]:
-        warnings.append(f"pending, though no token can ever leave: {listing(traps)}")
-    return warnings

@@ -118,11 +118,11 @@ def _reason(file: str) -> str | None:
     if kind is None:
         return None
     if kind in FOREIGN_NETS:
-        return f"{kind.name}, which petrisynth does not read"
+        return f"{kind.name}, which petrisynth does not read; `petrisynth info FILE` has advice"
     if kind is not GAME:
         # As in `model.pnml.gz`.
         is_packed = kind.advice and os.path.splitext(name)[0].endswith(GAME_SUFFIXES)
-        return f"{kind.name}; {kind.advice}" if is_packed else None
+        return kind.described if is_packed else None
     if name.endswith(_OWN_OUTPUT):
         cause = "named like a strategy or a controller"
     elif name.endswith(GAME_SUFFIXES):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from petrisynth.batches.discovery import MOST_LISTED, Entry
 from petrisynth.errors import InputError
 from petrisynth.formats.files import Identity, decode, identity, read_bytes
-from petrisynth.formats.kinds import kind_of, other_format
+from petrisynth.formats.kinds import kind_of
 from petrisynth.model.phrases import counted, listing
 from petrisynth.model.result import Verdict
 
@@ -106,7 +106,7 @@ def read_table(path: str, required: tuple[str, ...]) -> list[tuple[int, dict[str
     data = read_bytes(path)
     kind = kind_of(data)
     if kind and kind.advice:
-        raise InputError(f"{path}:1:1: {other_format(data, 'a table in text')}")
+        raise InputError(f"{path}:1:1: the file is no table: it holds {kind.described}")
     text = decode(data, path)
     for delimiter in "\t,;":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter)

@@ -14,14 +14,22 @@ from petrisynth.batches.destinations import Destinations
 from petrisynth.batches.request import Request
 from petrisynth.batches.results_file import ResultsFile, key_of
 from petrisynth.errors import InputError, InternalError
-from petrisynth.formats.reading import parse_document
 from petrisynth.formats.roles import has_role
-from petrisynth.running.jobs import REPORT_SUFFIX, STRATEGY_SUFFIX, Job, Outcome, failed
+from petrisynth.running.jobs import (
+    REPORT_SUFFIX,
+    STRATEGY_SUFFIX,
+    Job,
+    Outcome,
+    failed,
+    warnings_of_win,
+)
 from petrisynth.running.settings import DEFAULT_TIMEOUT
+from petrisynth.running.sources import game_from
 from petrisynth.views.records import ERROR, RESUMED, Record, is_decided
 
 _CONTROLLERS = "controllers"
-_BOOKKEEPING = ("sha256", "options", "limits", "warnings", "written", "replaces", "copy_of")
+_EXAMINED = "examined"
+_BOOKKEEPING = ("sha256", "options", "limits", "written", "replaces", "copy_of", _EXAMINED)
 
 
 class Ledger:
@@ -43,6 +51,9 @@ class Ledger:
             "env": sorted(set(request.patterns.env)),
             "bad": sorted(set(request.patterns.bad)),
         }
+        # Left out otherwise, so that the lines of earlier releases still match.
+        if request.patterns.ignore_timing:
+            self._options["ignore_timing"] = True
         # Their order decides the duty of a place that several match.
         self._pending = list(dict.fromkeys(request.patterns.pending))
         self._duties: dict[str, bool] = {}
@@ -58,10 +69,10 @@ class Ledger:
         earlier = self._earlier(job)
         if not earlier or self._may_shrink(earlier) or not self._has_files(job.file, earlier):
             return None
-        outcome = _as_outcome(earlier, job.file)
+        outcome = _as_outcome(earlier, job)
         if self._is_other_game(earlier["file"], job.file):
             line = {key: value for key, value in earlier.items() if key != "replaces"}
-            warnings = {"warnings": outcome.warnings} if outcome.warnings else {}
+            warnings = {"warnings": outcome.record["warnings"]} if "warnings" in line else {}
             self._results.append(line | warnings | {"file": job.file, "copy_of": earlier["file"]})
         return outcome
 
@@ -77,7 +88,7 @@ class Ledger:
             cause = f"{record['verdict']} now, but {earlier['verdict']} in {self._results.path}"
             return failed(job.file, InternalError(cause))
         if _places(record) > _places(earlier) and self._has_files(job.file, earlier):
-            return _as_outcome(earlier, job.file)
+            return _as_outcome(earlier, job)
         return outcome
 
     def note(self, job: Job | None, outcome: Outcome) -> None:
@@ -89,8 +100,8 @@ class Ledger:
         written = _digests(outcome)
         if earlier and line.pop(RESUMED, False):
             written = earlier.get("written", {})
-        if outcome.warnings:
-            line["warnings"] = outcome.warnings
+        if "strategy" in line:
+            line[_EXAMINED] = True
         if written:
             line["written"] = written
         if earlier and is_decided(line) and _is_same_or_gone(earlier["file"], line["file"]):
@@ -110,7 +121,7 @@ class Ledger:
             may = b"pending" in job.data.replace(b"\0", b"").lower()
             if may and self._results.decided(key):
                 with suppress(InputError):
-                    places = parse_document(job.data, job.file).places.values()
+                    places = job.source.document().places.values()
                     may = any(has_role(place.options, "pending") for place in places)
             self._duties[key] = may
         return self._duties[key]
@@ -162,14 +173,20 @@ class Ledger:
         return all(earlier.get("written", {}).get(kind) == digest for kind, digest in found)
 
 
-def _as_outcome(line: Record, file: str) -> Outcome:
+def _as_outcome(line: Record, job: Job) -> Outcome:
     record = {key: value for key, value in line.items() if key not in _BOOKKEEPING}
     former = f"{line['file']}:"
-    warnings = tuple(
-        f"{file}:{warning.removeprefix(former)}" if warning.startswith(former) else warning
+    warnings = [
+        f"{job.file}:{warning.removeprefix(former)}" if warning.startswith(former) else warning
         for warning in line.get("warnings", ())
-    )
-    return Outcome(record | {"file": file, RESUMED: True}, warnings)
+    ]
+    # Earlier releases did not look for slips behind a win.
+    if "strategy" in line and _EXAMINED not in line:
+        with suppress(InputError):
+            warnings = list(warnings_of_win(job.source, game_from(job.source)))
+    if warnings:
+        record["warnings"] = warnings
+    return Outcome(record | {"file": job.file, RESUMED: True})
 
 
 def _is_same_or_gone(name: str, file: str) -> bool:

@@ -131,7 +131,9 @@ class _Run:
             self.view.show_progress(activity)
 
     def decided(self, job: Job, outcome: Outcome) -> None:
-        self.announce(self.ledger.reconcile(job, outcome) if self.ledger else outcome)
+        # The controllers may add warnings, which belong into the one line of JSON.
+        if not (self.request.as_json and self.request.controllers):
+            self.announce(self.ledger.reconcile(job, outcome) if self.ledger else outcome)
 
     def finished(self, job: Job | None, outcome: Outcome) -> None:
         if self.ledger and job:
@@ -158,7 +160,9 @@ class _Run:
     def announce(self, outcome: Outcome) -> None:
         record = outcome.record
         entry, verdict = self.entries[record["file"]], record["verdict"]
-        complain("warning", *outcome.warnings)
+        complain("warning", *record.get("warnings", ()))
+        if outcome.remarks:
+            record = record | {"warnings": [*record.get("warnings", ()), *outcome.located_remarks]}
         self.statuses.append(_status(record))
         if self.expectations and (expected := self.expectations.contradicted(entry, verdict)):
             record = {**record, "expected": expected}
@@ -184,7 +188,7 @@ class _Run:
             say(*(evidence(record) if outcome.words is None else outcome.words))
             if outcome.controllers:
                 say(*describe_controllers(outcome.controllers, str(self.request.controllers)))
-        complain("warning", *(f"{record['file']}: {remark}" for remark in outcome.remarks))
+        complain("warning", *outcome.located_remarks)
 
 
 def _status(record: Record) -> Exit:

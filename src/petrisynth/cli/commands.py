@@ -13,6 +13,7 @@ from petrisynth.cli.parameters import (
     Bad,
     Env,
     GameFile,
+    IgnoreTiming,
     Memory,
     Output,
     Pending,
@@ -31,10 +32,11 @@ from petrisynth.errors import InputError
 from petrisynth.families.registry import find_family, overview
 from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.files import write_atomically
-from petrisynth.formats.games import from_game, to_game
+from petrisynth.formats.games import from_game, refuse_inhibitors
+from petrisynth.formats.inspection import Inspection, inspect
 from petrisynth.formats.kinds import ENCODING, EXPORT, GAME, NETS, PICTURE
 from petrisynth.formats.patterns import Patterns
-from petrisynth.formats.reading import GAME_SUFFIXES, read_document
+from petrisynth.formats.reading import GAME_SUFFIXES
 from petrisynth.formats.replacing import output_suffix, refuse_replacing
 from petrisynth.formats.writing import write_document
 from petrisynth.logic.backend import SOLVERS
@@ -132,6 +134,7 @@ def solve(
     env: Env = None,
     bad: Bad = None,
     pending: Pending = None,
+    ignore_timing: IgnoreTiming = False,
     as_json: AsJson = False,
 ) -> Exit:
     """Decide games, and find a strategy or the plays that defeat every strategy."""
@@ -140,7 +143,7 @@ def solve(
         paths=files,
         is_batch=len(files) > 1 or os.path.isdir(files[0]),
         settings=Settings(engine, solver, max_bound, Limits(timeout, memory), minimize),
-        patterns=_patterns(env, bad, pending),
+        patterns=_patterns(env, bad, pending, ignore_timing),
         as_json=as_json,
         jobs=jobs,
         strategy=strategy,
@@ -164,11 +167,14 @@ def check(
     env: Env = None,
     bad: Bad = None,
     pending: Pending = None,
+    ignore_timing: IgnoreTiming = False,
     as_json: AsJson = False,
 ) -> Exit:
     """Judge a strategy net from any source; on failure print a losing play."""
     limits = Limits(timeout, memory)
-    game, result = checked(Source.of(file, _patterns(env, bad, pending)), strategy, limits)
+    game, result = checked(
+        Source.of(file, _patterns(env, bad, pending, ignore_timing)), strategy, limits
+    )
     complain("warning", *(game.warnings if game else ()))
     if as_json:
         say_json(check_record(result))
@@ -187,11 +193,12 @@ def export(
     env: Env = None,
     bad: Bad = None,
     pending: Pending = None,
+    ignore_timing: IgnoreTiming = False,
 ) -> Exit:
     """Write a strategy's controllers as .py, .pml (Promela, for SPIN) or .json."""
     suffix = output_suffix(output, exporting.WRITERS)
     refuse_replacing(output, [EXPORT], [file, strategy])
-    game = _game(file, _patterns(env, bad, pending))
+    game = _game(file, _patterns(env, bad, pending, ignore_timing))
     result = exporting.exported(game, strategy, suffix)
     complain("warning", *(f"{strategy}: {warning}" for warning in result.warnings))
     if result.text is None:
@@ -208,10 +215,11 @@ def info(
     env: Env = None,
     bad: Bad = None,
     pending: Pending = None,
+    ignore_timing: IgnoreTiming = False,
     as_json: AsJson = False,
 ) -> None:
     """Objective, sizes, token bounds, environment players, complete engines and warnings."""
-    show_info(file, _game(file, _patterns(env, bad, pending)), as_json)
+    show_info(file, inspect(file, _patterns(env, bad, pending, ignore_timing)), as_json)
 
 
 @app.command(short_help="Write the finite-graph game of a small game.")
@@ -222,12 +230,15 @@ def graph(
     env: Env = None,
     bad: Bad = None,
     pending: Pending = None,
+    ignore_timing: IgnoreTiming = False,
 ) -> None:
     """Write the finite-graph game of a small game as .dot, with its winning regions."""
     output_suffix(output, [".dot"])
     refuse_replacing(output, [PICTURE], [file])
     try:
-        found = graph_game(Task(_game(file, _patterns(env, bad, pending))), max_states)
+        found = graph_game(
+            Task(_game(file, _patterns(env, bad, pending, ignore_timing))), max_states
+        )
     except GaveUpError as error:
         raise InputError(f"{file}: the finite-graph game is not written: {error}") from None
     write_atomically(output, graph_game_dot(found))
@@ -241,11 +252,12 @@ def encode(
     env: Env = None,
     bad: Bad = None,
     pending: Pending = None,
+    ignore_timing: IgnoreTiming = False,
 ) -> None:
     """Write the bounded encoding as .cnf (DIMACS) or .smt2, with variable names."""
     suffix = output_suffix(output, encodings.WRITERS)
     refuse_replacing(output, [ENCODING], [file])
-    game = _game(file, _patterns(env, bad, pending))
+    game = _game(file, _patterns(env, bad, pending, ignore_timing))
     try:
         write_atomically(output, encodings.bounded_encoding(game, bound, suffix))
     except GaveUpError as error:
@@ -259,9 +271,10 @@ def draw(
     env: Env = None,
     bad: Bad = None,
     pending: Pending = None,
+    ignore_timing: IgnoreTiming = False,
 ) -> None:
     """Draw a net as .svg, .pdf, .png, .dot or .tex (TikZ)."""
-    drawing.draw(file, _patterns(env, bad, pending), output)
+    drawing.draw(file, _patterns(env, bad, pending, ignore_timing), output)
 
 
 @app.command()
@@ -273,13 +286,15 @@ def convert(
     env: Env = None,
     bad: Bad = None,
     pending: Pending = None,
+    ignore_timing: IgnoreTiming = False,
 ) -> None:
     """Convert between .apt and .pnml."""
     output_suffix(output, GAME_SUFFIXES)
     refuse_replacing(output, NETS, [file])
-    document = _patterns(env, bad, pending).apply(read_document(file))
-    # What is no game is refused: another tool would take an inhibitor arc for an ordinary one.
-    complain("warning", *to_game(document).warnings)
+    document = Source.of(file, _patterns(env, bad, pending, ignore_timing)).document()
+    # Another tool would take an inhibitor arc for an ordinary one.
+    refuse_inhibitors(document)
+    complain("warning", *Inspection.of(document).warnings)
     write_document(document, output)
 
 
@@ -313,8 +328,10 @@ def generate(
         write(text)
 
 
-def _patterns(env: list[str] | None, bad: list[str] | None, pending: list[str] | None) -> Patterns:
-    return Patterns(tuple(env or ()), tuple(bad or ()), tuple(pending or ()))
+def _patterns(
+    env: list[str] | None, bad: list[str] | None, pending: list[str] | None, ignore_timing: bool
+) -> Patterns:
+    return Patterns(tuple(env or ()), tuple(bad or ()), tuple(pending or ()), ignore_timing)
 
 
 def _game(file: str, patterns: Patterns) -> Game:

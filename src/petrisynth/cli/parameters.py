@@ -59,6 +59,10 @@ Env = Annotated[
     typer.Option(metavar="PATTERN", help="Make matching places the environment's."),
 ]
 Bad = Annotated[list[str] | None, typer.Option(metavar="PATTERN", help="Make matching places bad.")]
+IgnoreTiming = Annotated[
+    bool,
+    typer.Option("--ignore-timing", help="Drop timing and priorities, so that more can fire."),
+]
 Pending = Annotated[
     list[str] | None,
     typer.Option(

@@ -34,6 +34,8 @@ def format_python(distribution: Distribution) -> str:
     names = identifiers("", tables.controllers, [*taken, *keyword.kwlist, *vars(builtins)])
     classes = dict(zip(tables.controllers, names, strict=True))
     actions = {meeting.action: tables.action(meeting) for meeting in tables.meetings.values()}
+    # Users' subclasses know a method by the stand-in, which is an identifier already.
+    actions |= {a: a for a, name in actions.items() if name == game.original_ids.get(a)}
     hooks = dict(zip(actions, identifiers("on_", actions.values()), strict=True))
     lines = []
     for name, controller in tables.controllers.items():

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from enum import Enum, auto
+
+from petrisynth.errors import InputError
 
 MAX_TOKENS = 100_000
 """The most tokens on one arc or on one place of a marking."""
@@ -11,6 +14,18 @@ MAX_TOTAL_TOKENS = 10_000_000
 
 INSTANCE_OF = ("instanceOf", "instanceOfName")
 """The options that give the id and the name of the high-level node that a node comes from."""
+
+ORIGINAL_ID = "originalId"
+"""The option that gives the id for which a node's id stands in."""
+
+
+class Omit(Enum):
+    """What a reader may leave out, although it changes what can fire."""
+
+    NOTHING = auto()
+    TIMING = auto()
+    ANYTHING = auto()
+    """For pictures and sizes. The result must not be solved or converted."""
 
 
 class Number(str):
@@ -70,6 +85,25 @@ class Document:
     """What the reader passed over."""
     may_lack_roles: bool = field(default=False, compare=False)
     """The format is one in which editors write plain nets, without teams or bad places."""
+    may_omit: Omit = field(default=Omit.NOTHING, compare=False)
+    omissions: dict[str, str] = field(default_factory=dict, compare=False)
+    """For each feature that was left out, the first place where the file has it."""
+
+    def omit(self, feature: str, position: Position, cause: str, is_timing: bool = False) -> None:
+        """Leave out a feature that Petri games lack, or else refuse the file."""
+        if self.may_omit is Omit.ANYTHING or (is_timing and self.may_omit is Omit.TIMING):
+            self.omissions.setdefault(feature, self.locate(position, cause))
+            return
+        if is_timing:
+            cause += "; --ignore-timing drops all timing and priorities, so that more can fire"
+        raise InputError(self.locate(position, cause))
+
+    def place_name(self, place: str) -> str:
+        """As an editor shows it."""
+        return _shown(place, self.places[place].options)
+
+    def transition_name(self, transition: str) -> str:
+        return _shown(transition, self.transitions[transition].options)
 
     def locate(self, position: Position, message: str) -> str:
         if position == NOWHERE:
@@ -78,6 +112,11 @@ class Document:
 
     def locate_section(self, section: str, message: str) -> str:
         return self.locate(self.positions.get(section, NOWHERE), message)
+
+
+def _shown(identifier: str, options: Options) -> str:
+    names = (option(options, key.lower()) for key in ("name", INSTANCE_OF[1], ORIGINAL_ID))
+    return next(filter(None, names), identifier)
 
 
 class OptionSet:

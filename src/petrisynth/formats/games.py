@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 from petrisynth.errors import InputError
 from petrisynth.formats.document import (
+    ORIGINAL_ID,
     Document,
+    Omit,
     Options,
     Place,
     Tokens,
@@ -13,6 +15,7 @@ from petrisynth.formats.document import (
     option,
     spelling,
 )
+from petrisynth.formats.identifiers import original_ids
 from petrisynth.formats.objectives import (
     GLOBAL_SAFETY,
     condition,
@@ -30,7 +33,9 @@ from petrisynth.model.objective import Goal
 
 
 def to_game(document: Document) -> Game:
+    assert not (document.may_omit is Omit.ANYTHING and document.omissions)
     warnings = list(document.warnings)
+    warnings += (f"{cause}; dropped by --ignore-timing" for cause in document.omissions.values())
     net = to_net(document, warnings)
 
     def places(role: str) -> frozenset[int]:
@@ -71,25 +76,45 @@ def to_game(document: Document) -> Game:
             for place, player in _texts("player", document.places.values()).items()
             if player.strip()
         },
+        original_ids=original_ids(document),
+        ignores_timing=document.may_omit is Omit.TIMING,
     )
+
+
+def refuse_inhibitors(document: Document) -> None:
+    for name, transition in document.transitions.items():
+        if _is_inhibited(transition):
+            raise InputError(obstacle(document, name))
+
+
+def _is_inhibited(transition: Transition) -> bool:
+    return bool((options := transition.all_options) and spelling(options, "inhibitor"))
+
+
+def obstacle(document: Document, name: str) -> str | None:
+    """Why no game can have this transition."""
+    transition = document.transitions[name]
+    if _is_inhibited(transition):
+        cause = "has an inhibitor arc, which Petri games do not have"
+    elif transition.postset and not transition.preset:
+        cause = "has an empty preset, so no player fires it"
+    else:
+        return None
+    shown = document.transition_name(name)
+    return document.locate(transition.position, f"transition '{shown}' {cause}")
 
 
 def to_net(document: Document, warnings: list[str]) -> Net:
     index = {name: place for place, name in enumerate(document.places)}
     kept = {}
     for name, transition in document.transitions.items():
-        cause = None
-        if (options := transition.all_options) and spelling(options, "inhibitor"):
-            cause = f"transition '{name}' has an inhibitor arc, which Petri games do not have"
-        elif transition.preset:
+        if cause := obstacle(document, name):
+            raise InputError(cause)
+        if transition.preset:
             kept[name] = transition
-        elif transition.postset:
-            cause = f"transition '{name}' has an empty preset, so no player fires it"
         else:
-            ignored = f"transition '{name}' has no arcs and is ignored"
+            ignored = f"transition '{document.transition_name(name)}' has no arcs and is ignored"
             warnings.append(document.locate(transition.position, ignored))
-        if cause:
-            raise InputError(document.locate(transition.position, cause))
     return Net(
         places=tuple(index),
         transitions=tuple(kept),
@@ -124,6 +149,9 @@ def from_game(game: Game, description: str = "") -> Document:
             document.places[game.places[number]].options[key] = text
     for number, name in game.captions.transitions.items():
         document.transitions[game.transitions[number]].options["name"] = name
+    for nodes in document.places, document.transitions:
+        for name in game.original_ids.keys() & nodes.keys():
+            nodes[name].options[ORIGINAL_ID] = game.original_ids[name]
     return document
 
 

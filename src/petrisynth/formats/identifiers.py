@@ -6,11 +6,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from petrisynth.formats.apt_reader import IDENTIFIER
-from petrisynth.formats.document import Document, Options, Place, Tokens, Transition, spelling
+from petrisynth.formats.document import (
+    ORIGINAL_ID,
+    Document,
+    Options,
+    Place,
+    Tokens,
+    Transition,
+    spelling,
+)
 from petrisynth.formats.transits import fits_transits, renamed_transits
-
-ORIGINAL_ID = "originalId"
-
 
 _Renaming = dict[str, tuple[str, Options]]
 """The new id and options of each node that changes."""
@@ -47,6 +52,11 @@ def with_stand_ins(document: Document) -> Document:
 
 def without_stand_ins(document: Document) -> Document:
     return _renamed(document, _originals(document.places), _originals(document.transitions))
+
+
+def original_ids(document: Document) -> dict[str, str]:
+    renaming = _originals(document.places) | _originals(document.transitions)
+    return {name: original for name, (original, _) in renaming.items()}
 
 
 def _stand_ins(nodes: Mapping[str, Place | Transition]) -> _Renaming:

@@ -13,6 +13,12 @@ class Kind:
     """A regular expression. That of an output also fits what earlier releases wrote."""
     advice: str = ""
     """How to get a game that we read."""
+    endings: tuple[str, ...] = ()
+    """The usual ones of an output."""
+
+    @property
+    def described(self) -> str:
+        return f"{self.name}; {self.advice}" if self.advice else self.name
 
 
 _XML = r"(?:<\?.*?\?>\s*+|<!--.*?-->\s*+|<!DOCTYPE[^>]*+>\s*+)*+<(?:[\w.-]++:)?"
@@ -21,12 +27,17 @@ _HASH_COMMENTS = r"(?:#[^\n]*+\s*+)*+"
 _SECTIONS = "name|description|type|options|places|transitions|flows|initial_marking|final_markings"
 _FIRST_PLACE = r"(?>.*?\n\.places\s++)"
 
-GAME = Kind("a net", rf"(?i:{_COMMENTS}\.(?:{_SECTIONS})\b|{_XML}(?:pnml|net)[\s>])")
+GAME = Kind(
+    "a net",
+    rf"(?i:{_COMMENTS}\.(?:{_SECTIONS})\b|{_XML}(?:pnml|net)[\s>])",
+    endings=(".apt", ".pnml"),
+)
 """Any net that is of neither of the next two kinds."""
 STRATEGY = Kind(
     "a strategy",
     rf'{_COMMENTS}\.name "Strategy[ "]{_FIRST_PLACE}(?:\.transitions|[^\n]*\blabel=)'
     rf'|{_XML}pnml(?>.*?<text>)Strategy[ <](?:(?!.*<place )|(?>.*?<option )key="label")',
+    endings=(".apt", ".pnml"),
 )
 LABELLED = Kind(
     "a net with labelled places", rf"(?={_COMMENTS}\.){_FIRST_PLACE}[^\n\[]++\[(?:label|idle)="
@@ -37,34 +48,39 @@ CONTROLLER_TABLES = Kind(
 )
 RESULTS = Kind("results in JSON", r'\{"schema": \d++, "file": ')
 # A spreadsheet that saves the table again may change the separators and add quotes.
-CSV = Kind("a table of results", r'"?file\W++verdict\W++expected\W++engine\W++seconds\W')
+CSV = Kind(
+    "a table of results", r'"?file\W++verdict\W++expected\W++engine\W++seconds\W', endings=(".csv",)
+)
 REPORT = Kind(
     "a report",
     r"<!DOCTYPE html>.{,400}\"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-",
+    endings=(".html", ".htm"),
 )
 PICTURE = Kind(
     "a picture",
     rf"%PDF-|.PNG\n|{_XML}svg\b|{_COMMENTS}digraph (?:net|game) \{{"
     r"|(?:%[^\n]*+\s*+)*+\\documentclass\[tikz, [^\n]*\{standalone\}",
+    endings=(".svg", ".pdf", ".png", ".dot", ".tex"),
 )
-ENCODING = Kind("an encoding", "[c;] petrisynth: bounded encoding ")
+ENCODING = Kind("an encoding", "[c;] petrisynth: bounded encoding ", endings=(".cnf", ".smt2"))
 EXPORT = Kind(
     "exported controllers",
     rf'{_HASH_COMMENTS}"""Controllers that petrisynth has synthesized'
     r"|/\* A Petri game and a strategy for it, written by petrisynth"
     r'|\{\s*+"schema":\s*+\d++,\s*+"game":',
+    endings=(".py", ".pml", ".json"),
 )
 NETS = GAME, STRATEGY, LABELLED
 
 _COMPARE = (
     "then compare the two, since an export may drop inhibitor arcs, capacities, priorities or time"
 )
-_EXPORT = f"export the net as PNML, and {_COMPARE}"
+_EXPORT = f"export the net as PNML; {_COMPARE}"
 _GREATSPN = (
     "open it in GreatSPN's editor and export the net as PNML. That export drops priorities and "
     "parameters, so it is the same net only if it has neither"
 )
-_TINA = f"Tina's `ndrio` converts it to PNML; {_COMPARE}"
+_TINA = f"`ndrio` converts it to PNML; {_COMPARE}"
 _LOLA_COMMENTS = r"(?:\{[^}]*+\}\s*+|/\*.*?\*/\s*+|//[^\n]*+\s*+)*+"
 
 FOREIGN_NETS = (
@@ -110,15 +126,11 @@ _NO_NETS = (
     ),
     Kind("a git-annex pointer", r"\S*/annex/objects/", "`git annex get` fetches the real file"),
     Kind("a web page", r"(?i:<!DOCTYPE html|<html)\b", "download the raw file instead"),
-    Kind("a ZIP archive or a workbook", "PK\x03\x04", "unpack it, or save it as text"),
-    Kind("a compressed file", "\x1f\u2039|BZh[1-9]1AY|\xfd7zXZ", "unpack it first"),
+    Kind("a ZIP archive or a workbook", "PK\x03\x04", "unpack it, or save the sheet as CSV"),
+    # The first byte of gzip's signature counts as a blank.
+    Kind("a compressed file", "\u2039\x08|BZh[1-9]1AY|\xfd7zXZ", "unpack it first"),
     Kind("a document in Rich Text Format", r"\{\\rtf", "save it as plain text"),
     Kind("a process in BPMN", rf"{_XML}definitions\b.*BPMN", "translate it to a net in PNML"),
-    Kind(
-        "a transition system",
-        rf"(?={_COMMENTS}\.)(?>.*?\.type\s++)LTS\b",
-        "APT's `synthesize` makes a net of it",
-    ),
 )
 _OUTPUTS = STRATEGY, LABELLED, CONTROLLER_TABLES, RESULTS, CSV, REPORT, PICTURE, ENCODING, EXPORT
 
@@ -128,12 +140,3 @@ def kind_of(data: bytes) -> Kind | None:
     text = decode(data[:HEAD_BYTES], "", errors="replace").lstrip()
     kinds = *_OUTPUTS, *FOREIGN_NETS, *_NO_NETS, GAME
     return next((kind for kind in kinds if re.match(kind.start, text, re.DOTALL)), None)
-
-
-def other_format(data: bytes, wanted: str) -> str | None:
-    """Why a file cannot be read as `wanted`, if it is in a known format that is not APT or PNML."""
-    kind = kind_of(data)
-    if kind is None or kind in NETS:
-        return None
-    cause = f"the file holds {kind.name}, not {wanted}"
-    return f"{cause}; {kind.advice}" if kind.advice else cause

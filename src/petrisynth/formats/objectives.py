@@ -58,8 +58,8 @@ def goal_of(document: Document) -> Goal:
         return named or Goal.SAFETY
     if named:
         cause = (
-            f"place '{pending}' is pending, but duties do not combine with {named}; "
-            f"they need A_SAFETY or {GLOBAL_SAFETY}"
+            f"place '{document.place_name(pending)}' is pending, but duties do not combine with "
+            f"{named}; they need A_SAFETY or {GLOBAL_SAFETY}"
         )
         raise InputError(document.locate(document.places[pending].position, cause))
     return Goal.DUTIES
@@ -126,7 +126,8 @@ def _states(document: Document, name: str, key: str) -> bool:
     node = document.transitions[name]
     sides = [options for options in (node.options, node.flow_options) if spelling(options, key)]
     if len({option(options, key) or "true" for options in sides}) > 1:
-        cause = f"transition '{name}' and its flow give '{key}' different values"
+        shown = document.transition_name(name)
+        cause = f"transition '{shown}' and its flow give '{key}' different values"
         raise InputError(document.locate(node.position, cause))
     return bool(sides)
 
@@ -136,15 +137,17 @@ def _fair(document: Document, net: Net, warnings: list[str]) -> frozenset[int]:
     if has_role(document.options, "fair"):
         raise InputError(document.locate_section("options", f"the net is marked 'fair'; {rule}"))
     for name in holders(document, "place", "fair", []):
-        cause = f"place '{name}' is marked 'fair'; {rule}"
+        cause = f"place '{document.place_name(name)}' is marked 'fair'; {rule}"
         raise InputError(document.locate(document.places[name].position, cause))
     marked = set(holders(document, "transition", "fair", warnings))
     for name, preset in zip(net.transitions, net.presets, strict=True):
         if _states(document, name, "fair") and name in marked:
             place = net.places[preset[0]]
             if len(preset) > 1 or not has_role(document.places[place].options, "env"):
-                taken = f"{len(preset)} tokens" if len(preset) > 1 else f"the system's '{place}'"
-                cause = f"transition '{name}' is marked 'fair' but takes {taken}; {rule}"
+                owned = f"the system's '{document.place_name(place)}'"
+                taken = f"{len(preset)} tokens" if len(preset) > 1 else owned
+                shown = document.transition_name(name)
+                cause = f"transition '{shown}' is marked 'fair' but takes {taken}; {rule}"
                 raise InputError(document.locate(document.transitions[name].position, cause))
     return frozenset(t for t, name in enumerate(net.transitions) if name in marked)
 
@@ -153,7 +156,8 @@ def _transits(document: Document, net: Net, name: str) -> Transits:
     node = document.transitions[name]
 
     def error(cause: str) -> InputError:
-        return InputError(document.locate(node.position, f"'tfl' of transition '{name}' {cause}"))
+        shown = document.transition_name(name)
+        return InputError(document.locate(node.position, f"'tfl' of transition '{shown}' {cause}"))
 
     def aliases(place: str) -> tuple[str, str | None]:
         return stand_in(place), option(document.places[place].options, INSTANCE_OF[0].lower())

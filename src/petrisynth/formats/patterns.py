@@ -5,10 +5,18 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from petrisynth.errors import InputError
-from petrisynth.formats.document import INSTANCE_OF, Document, Options, option, spelling
+from petrisynth.formats.document import (
+    INSTANCE_OF,
+    ORIGINAL_ID,
+    Document,
+    Omit,
+    Options,
+    option,
+    spelling,
+)
 from petrisynth.formats.roles import has_role, sounds_off
 
-_NAME_KEYS = ("name", *map(str.lower, INSTANCE_OF))
+_NAME_KEYS = tuple(key.lower() for key in ("name", *INSTANCE_OF, ORIGINAL_ID))
 _NAMED = r"(\w+)=(.+)"
 
 
@@ -20,6 +28,11 @@ class Patterns:
     bad: tuple[str, ...] = ()
     pending: tuple[str, ...] = ()
     """Each is a duty of its own, or `NAME=PATTERN`. A place keeps the first name that it gets."""
+    ignore_timing: bool = False
+
+    @property
+    def may_omit(self) -> Omit:
+        return Omit.TIMING if self.ignore_timing else Omit.NOTHING
 
     def apply(self, document: Document) -> Document:
         for role, patterns in ("env", self.env), ("bad", self.bad):

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 
 from petrisynth.errors import InputError
 from petrisynth.formats.apt_reader import parse_apt
-from petrisynth.formats.document import Document
+from petrisynth.formats.document import Document, Omit
 from petrisynth.formats.files import decode, is_binary, is_guessed, read_bytes
-from petrisynth.formats.kinds import other_format
+from petrisynth.formats.kinds import NETS, kind_of
 
 GAME_SUFFIXES = (".apt", ".pnml")
 
@@ -18,23 +18,28 @@ _XML_START = r"[\s\u200b\u2060]*+<"
 _XML_ENCODING = rb"""(?i)\s*+<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)"""
 
 
-def read_document(path: str | os.PathLike[str]) -> Document:
-    return parse_document(read_bytes(path), os.fspath(path))
+def read_document(path: str | os.PathLike[str], may_omit: Omit = Omit.NOTHING) -> Document:
+    return parse_document(read_bytes(path), os.fspath(path), may_omit)
 
 
-def parse_document(data: bytes, source: str) -> Document:
+def parse_document(data: bytes, source: str, may_omit: Omit = Omit.NOTHING) -> Document:
     """The content decides the format, so that standard input and misnamed files work."""
     try:
-        return _parse_text(data, source)
+        return _parse_text(data, source, may_omit)
     except InputError:
-        if cause := other_format(data, "APT or PNML"):
-            raise InputError(f"{source}:1:1: {cause}") from None
+        kind = kind_of(data)
+        content = kind.described if kind and kind not in NETS else None
         if is_binary(data):
-            raise InputError(f"{source}:1:1: the file is binary, not APT or PNML text") from None
-        raise
+            cause = "the file is binary, not APT or PNML text"
+        elif content:
+            cause = "the file is not APT or PNML"
+        else:
+            raise
+        holds = f": it holds {content}" if content else ""
+        raise InputError(f"{source}:1:1: {cause}{holds}") from None
 
 
-def _parse_text(data: bytes, source: str) -> Document:
+def _parse_text(data: bytes, source: str, may_omit: Omit) -> Document:
     match = re.match(_XML_ENCODING, data[:200]) if b"<?" in data[:200] else None
     declared = match[1].decode() if match else None
     text = decode(data, source, declared)
@@ -45,7 +50,7 @@ def _parse_text(data: bytes, source: str) -> Document:
             # This package takes as long to load as a small game takes to solve.
             from petrisynth.formats.pnml.reader import parse_pnml
 
-            document = parse_pnml(text, source)
+            document = parse_pnml(text, source, may_omit)
         else:
             document = parse_apt(text, source)
     if not data.isascii() and is_guessed(data, declared):

@@ -1,6 +1,7 @@
 """The rule for all outputs: they replace no input, and no file of another kind."""
 
 import os
+import re
 import shutil
 import zlib
 from collections.abc import Collection, Iterable
@@ -14,6 +15,9 @@ from petrisynth.formats.files import (
     suffix_of,
 )
 from petrisynth.formats.kinds import Kind, kind_of
+
+_PLACEHOLDER = rb"[\w -]{,40}\s*"
+"""What a script may put where the output is to go, such as `pending`."""
 
 
 def output_suffix(output: str, known: Collection[str]) -> str:
@@ -57,6 +61,7 @@ def _other_content(path: str, kinds: Collection[Kind]) -> str | None:
     if len(head) < HEAD_BYTES and not head.strip():
         return None
     kind = kind_of(head)
-    if kind in kinds:
+    is_named_so = any(suffix_of(path) in each.endings for each in kinds)
+    if kind in kinds or (is_named_so and re.fullmatch(_PLACEHOLDER, head)):
         return None
     return kind.name if kind else "something that petrisynth has not written"

@@ -56,6 +56,7 @@ def options_of(document: Document, kind: str) -> Mapping[str, Options]:
 def worded(document: Document, kind: str, remarks: Remarks) -> Iterator[str]:
     """One warning for all the nodes that share a remark, located at the first."""
     nodes = document.places if kind == "place" else document.transitions
+    shown = document.place_name if kind == "place" else document.transition_name
     for (before, after), names in remarks.items():
-        owners = f"{kind}{'s' * (len(names) > 1)} {listing(names, most=3)}"
+        owners = f"{kind}{'s' * (len(names) > 1)} {listing(map(shown, names), most=3)}"
         yield document.locate(nodes[names[0]].position, f"{before} {owners} {after}")

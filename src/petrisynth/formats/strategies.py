@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from petrisynth.errors import InputError
 from petrisynth.formats.apt_codes import decoded
-from petrisynth.formats.document import Document, Place, Transition, option
+from petrisynth.formats.document import ORIGINAL_ID, Document, Place, Transition, option
 from petrisynth.formats.games import from_net, to_layout, to_net
-from petrisynth.formats.identifiers import ORIGINAL_ID, stand_in
+from petrisynth.formats.identifiers import stand_in
 from petrisynth.formats.objectives import net_options, place_options, transition_options
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, Net, multiset
@@ -79,6 +79,8 @@ def _originals(
         written = label or name
         others = option(node.options, ORIGINAL_ID.lower()), stand_in(written), decoded(written)
         found = [index[key] for key in others if key is not None and key in index]
+    if not found:
+        found = [number for key, number in index.items() if stand_in(key) == (label or name)]
     if not found:
         cause = f"{kind} '{name}' stands for '{label or name}', which is no {kind} of the game"
         raise InputError(document.locate(node.position, cause))

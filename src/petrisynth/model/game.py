@@ -29,9 +29,11 @@ class Captions:
     transitions: Mapping[int, str] = field(default_factory=dict)
 
 
-def _shown(ids: tuple[str, ...], captions: Mapping[int, str]) -> tuple[str, ...]:
+def _shown(
+    ids: tuple[str, ...], captions: Mapping[int, str], originals: Mapping[str, str]
+) -> tuple[str, ...]:
     """A name that several nodes go by comes with the id."""
-    names = [captions.get(node, identifier) for node, identifier in enumerate(ids)]
+    names = [captions.get(node) or originals.get(each, each) for node, each in enumerate(ids)]
     uses = Counter(names)
     return tuple(
         name if uses[name] == 1 or name == identifier else f"{name} ({identifier})"
@@ -54,6 +56,9 @@ class Game(NamedArcs):
     captions: Captions = field(default_factory=Captions, compare=False)
     owners: Mapping[int, str] = field(default_factory=dict, compare=False)
     """The player whose state a place is, where the game says so. No verdict depends on it."""
+    original_ids: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """For each id that stands in for one that APT cannot hold, that one."""
+    ignores_timing: bool = field(default=False, compare=False)
 
     def __repr__(self) -> str:
         return (
@@ -89,11 +94,11 @@ class Game(NamedArcs):
     @cached_property
     def place_names(self) -> tuple[str, ...]:
         """For people. Data has the ids."""
-        return _shown(self.places, self.captions.places)
+        return _shown(self.places, self.captions.places, self.original_ids)
 
     @cached_property
     def transition_names(self) -> tuple[str, ...]:
-        return _shown(self.transitions, self.captions.transitions)
+        return _shown(self.transitions, self.captions.transitions, self.original_ids)
 
     @cached_property
     def system_tokens(self) -> tuple[int, ...]:

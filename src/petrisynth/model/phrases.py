@@ -19,6 +19,11 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def plain_text(text: str) -> str:
+    """The characters alone. A subclass, such as a `(str, Enum)`, may print as something else."""
+    return str.__str__(text)
+
+
 def printable(text: str) -> str:
     """Control characters spelled out, since no output can show them."""
     if text.isprintable():

@@ -85,6 +85,8 @@ class Result:
     confusion: Confusion | None = None
     game: Game | None = field(default=None, repr=False, compare=False)
     """Joins the result when that leaves the engines, for the views."""
+    warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """Those of the game, and for a win the signs that it is due to a slip in the model."""
 
     def about(self, game: Game) -> "Result":
         """With the caller's own game, in place of a copy from another process."""

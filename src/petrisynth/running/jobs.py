@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from math import inf
 
+from petrisynth.analysis.modelling import doubts_about_win
 from petrisynth.controllers.distribution import distribute
 from petrisynth.controllers.files import controller_files
 from petrisynth.errors import InputError, InternalError
@@ -40,11 +41,14 @@ class Job:
     wants_controllers: bool = False
     wants_report: bool = False
 
+    @property
+    def source(self) -> Source:
+        return Source(self.file, self.data, self.patterns)
+
 
 @dataclass(frozen=True)
 class Outcome:
     record: Record
-    warnings: tuple[str, ...] = ()
     words: list[str] | None = None
     """The evidence, for the terminal."""
     files: dict[str, str] = field(default_factory=dict)
@@ -53,6 +57,10 @@ class Outcome:
     """The content of the directory of controllers, by file name."""
     remarks: tuple[str, ...] = ()
     """Warnings about the outputs."""
+
+    @property
+    def located_remarks(self) -> list[str]:
+        return [f"{self.record['file']}: {remark}" for remark in self.remarks]
 
 
 def solve_game(source: Source | Game, settings: Settings, send: Send) -> Result:
@@ -63,14 +71,19 @@ def solve_game(source: Source | Game, settings: Settings, send: Send) -> Result:
     # The race keeps the limits by itself, and can say how far it came.
     send(Phase("", (settings.limits.timeout or inf) - reading + _GRACE_SECONDS, has_engines=True))
     result = decide(game, settings, send, started)
-    return replace(result, phases={"read": reading, **result.phases})
+    warnings = warnings_of_win(source, game) if result.strategy else game.warnings
+    return replace(result, phases={"read": reading, **result.phases}, warnings=warnings)
+
+
+def warnings_of_win(source: Source | Game, game: Game) -> tuple[str, ...]:
+    where = f"{source.file}: " if isinstance(source, Source) else ""
+    return *game.warnings, *(where + doubt for doubt in doubts_about_win(game))
 
 
 def run_job(job: Job, send: Send) -> Outcome:
     """Sends the verdict ahead, and each output when it is made, so a limit costs only the rest."""
-    result = solve_game(Source(job.file, job.data, job.patterns), job.settings, send)
-    assert result.game
-    outcome = Outcome(result_record(job.file, result), result.game.warnings)
+    result = solve_game(job.source, job.settings, send)
+    outcome = Outcome(result_record(job.file, result))
     # A search may use up all the time, and the smallest strategy so far is still wanted.
     grace = max(_GRACE_SECONDS, _GRACE_SHARE * (job.settings.limits.timeout or 0))
     until = time.monotonic() + grace

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from petrisynth.formats.document import Document
 from petrisynth.formats.files import read_bytes
 from petrisynth.formats.games import to_game
 from petrisynth.formats.patterns import Patterns
@@ -19,8 +20,11 @@ class Source:
     def of(file: str, patterns: Patterns) -> "Source":
         return Source(file, read_bytes(file), patterns)
 
+    def document(self) -> Document:
+        return self.patterns.apply(parse_document(self.data, self.file, self.patterns.may_omit))
+
 
 def game_from(source: Source | Game) -> Game:
     if isinstance(source, Game):
         return source
-    return to_game(source.patterns.apply(parse_document(source.data, source.file)))
+    return to_game(source.document())

@@ -8,6 +8,7 @@ from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import UnboundedStrategyError
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import read_controllers, without_idle_states
+from petrisynth.formats.document import Omit
 from petrisynth.formats.files import STANDARD_INPUT, read_bytes
 from petrisynth.formats.reading import parse_document, read_document
 from petrisynth.formats.strategies import from_strategy, to_strategy
@@ -40,13 +41,17 @@ def _check(source: Source | Game, given: Given, send: Send) -> tuple[Game | None
 
 def judged(game: Game, given: Given) -> tuple[Strategy, CheckResult]:
     """What is given, as a strategy for this game, and whether it wins."""
+    # A strategy that was cut out of the game's file has the same timing.
+    may_omit = Omit.TIMING if game.ignores_timing else Omit.NOTHING
     if isinstance(given, Strategy):
         document = from_strategy(given)
         document.source = "the strategy"
     elif isinstance(given, Source):
-        document = parse_document(given.data, given.file)
+        document = parse_document(given.data, given.file, may_omit)
+    elif os.path.isdir(given):
+        document = read_controllers(given)
     else:
-        document = read_controllers(given) if os.path.isdir(given) else read_document(given)
+        document = read_document(given, may_omit)
     document, players = without_idle_states(document)
     strategy = to_strategy(document, game)
     judge, index = Judge(strategy, counting=True), strategy.net.place_index

@@ -5,7 +5,7 @@ import os
 from petrisynth.errors import InputError
 from petrisynth.formats.controllers import compose, controller_paths
 from petrisynth.formats.files import write_atomically
-from petrisynth.formats.games import to_game
+from petrisynth.formats.inspection import inspect
 from petrisynth.formats.kinds import PICTURE
 from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.reading import read_document
@@ -23,10 +23,9 @@ def draw(file: str, patterns: Patterns, output: str) -> None:
     if os.path.isdir(file):
         figure = _controllers(file, files, patterns)
     else:
-        document = patterns.apply(read_document(file))
-        game = to_game(document)
-        complain("warning", *game.warnings)
-        figure = document_figure(document, game)
+        found = inspect(file, patterns)
+        complain("warning", *found.warnings)
+        figure = document_figure(found.document, found.game)
     try:
         scene = arrange(figure)
         picture = RENDERERS[suffix](scene)

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 
 from petrisynth.analysis.survey import Range, Survey, survey
+from petrisynth.formats.inspection import Inspection
 from petrisynth.formats.objectives import GOAL_ROLES
 from petrisynth.model.game import Game
 from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import counted, listing, table
 from petrisynth.views.records import SCHEMA, Record
-from petrisynth.views.terminal import say, say_json
+from petrisynth.views.terminal import complain, say, say_json
 from petrisynth.views.words import demand
 
 _MOST_DUTIES = 8
+_NO_GAME = "none: the net is no Petri game, as the warnings say"
 _COMPLETENESS = {
     True: "exact, and so auto (bounded is sound, and ends on most such games)",
     False: "none: a verdict is still sound, but may not come",
@@ -19,34 +21,39 @@ _COMPLETENESS = {
 }
 
 
-def show_info(file: str, game: Game, as_json: bool) -> None:
-    facts = survey(game)
+def show_info(file: str, found: Inspection, as_json: bool) -> None:
+    complain("warning", *found.warnings)
+    # What a net can do is not known without the parts that no game has.
+    facts = None if found.obstacles else survey(found.game)
     if as_json:
-        say_json(_record(file, game, facts))
+        say_json(_record(file, found, facts))
         return
-    net = game.net
+    game, net = found.game, found.game.net
     bad = game.objective.places if game.objective.goal is Goal.E_SAFETY else game.bad_places
     teams = f"{len(net.places) - len(game.environment)} system, {len(game.environment)} environment"
     rows = [
         ("name", game.name or file),
         *_objective_rows(game),
         ("places", f"{len(net.places)} ({teams}, {len(bad)} bad)"),
-        (
-            "transitions",
-            f"{len(net.transitions)} ({len(game.environment_transitions)} environment)",
-        ),
-        ("arcs", str(_arcs(game))),
+        ("transitions", f"{found.transitions} ({len(game.environment_transitions)} environment)"),
+        ("arcs", str(found.arcs)),
         ("initial tokens", str(len(net.initial))),
         ("bad markings", str(len(game.bad_markings))),
+    ]
+    rows += _survey_rows(game, facts) if facts else [("complete engines", _NO_GAME)]
+    say(*table(rows))
+
+
+def _survey_rows(game: Game, facts: Survey) -> list[tuple[str, str]]:
+    return [
         ("reachable markings", f"{facts.markings:,}" if facts.markings else "many; not enumerated"),
         ("tokens on a place", _token_bounds(game, facts)),
         ("environment players", _spelled(facts.environment)),
-        ("concurrency-preserving", "yes" if net.preserves_concurrency else "no"),
+        ("concurrency-preserving", "yes" if game.net.preserves_concurrency else "no"),
         ("complete engines", _COMPLETENESS[facts.decidable]),
         *(("witness", text) for text in _witnesses(facts)),
         *(("warning", text) for text in facts.warnings),
     ]
-    say(*table(rows))
 
 
 def _objective(game: Game, places: Sequence[str], transitions: Sequence[str]) -> Record:
@@ -81,10 +88,6 @@ def _witnesses(facts: Survey) -> list[str]:
     )
 
 
-def _arcs(game: Game) -> int:
-    return sum(map(len, game.net.inputs + game.net.outputs))
-
-
 def _spelled(count: Range) -> str:
     if count.proved is None:
         return f"at least {count.seen}; no bound proved"
@@ -105,21 +108,23 @@ def _token_bounds(game: Game, facts: Survey) -> str:
     return f"at most {busiest.proved} (on {listing(names)})"
 
 
-def _record(file: str, game: Game, facts: Survey) -> Record:
+def _record(file: str, found: Inspection, facts: Survey | None) -> Record:
+    game = found.game
     return {
         "schema": SCHEMA,
         "file": file,
         "name": game.name,
         "objective": _objective(game, game.places, game.transitions),
         "places": len(game.places),
-        "transitions": len(game.transitions),
-        "arcs": _arcs(game),
-        "markings": facts.markings,
-        "token_bounds": {game.places[p]: bound.proved for p, bound in facts.tokens.items()},
-        "environment_players": {"seen": facts.environment.seen, "bound": facts.environment.proved},
-        "concurrency_preserving": game.net.preserves_concurrency,
-        "decidable": facts.decidable,
-        "complete_engines": ["auto", "exact"] if facts.decidable else [],
-        "witnesses": _witnesses(facts),
-        "warnings": [*game.warnings, *facts.warnings],
+        "transitions": found.transitions,
+        "arcs": found.arcs,
+        "markings": facts and facts.markings,
+        "token_bounds": facts and {game.places[p]: n.proved for p, n in facts.tokens.items()},
+        "environment_players": facts
+        and {"seen": facts.environment.seen, "bound": facts.environment.proved},
+        "concurrency_preserving": facts and game.net.preserves_concurrency,
+        "decidable": facts.decidable if facts else False,
+        "complete_engines": ["auto", "exact"] if facts and facts.decidable else [],
+        "witnesses": _witnesses(facts) if facts else found.obstacles,
+        "warnings": [*found.warnings, *(facts.warnings if facts else ())],
     }

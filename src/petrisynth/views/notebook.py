@@ -15,6 +15,7 @@ def net_svg(value: Game | Strategy) -> str | None:
 
 def result_html(result: Result) -> str:
     parts = [f"<p>{element('b', result.verdict.upper())} {element('span', summary(result))}</p>"]
+    parts += (element("p", f"Warning: {warning}") for warning in result.warnings)
     if result.strategy:
         parts.append(net_svg(result.strategy) or "")
     if result.plays and result.game:

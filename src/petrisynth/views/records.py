@@ -33,6 +33,7 @@ def result_record(file: str, result: Result) -> Record:
         "plays": _plays(result.plays) or None,
         "explanation": result.explanation,
         "confusion": result.confusion and _confusion(result.confusion),
+        "warnings": list(result.warnings) or None,
         "phases": {name: round(seconds, 4) for name, seconds in result.phases.items()} or None,
     }
     return {key: value for key, value in record.items() if value is not None}

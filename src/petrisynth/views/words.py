@@ -100,6 +100,9 @@ def gist(record: Record) -> str:
         details = counted(record["strategy"]["places"], "place")
     if "left_waiting" in record and "explanation" in record:
         details += f", but leaves {listing(record['left_waiting'], most=3)} waiting"
+    if "strategy" in record and "warnings" in record:
+        causes = (text.removeprefix(f"{record['file']}:").strip() for text in record["warnings"])
+        details += f"; warning: {'; '.join(causes)}"
     return f"{details} (EXPECTED {record['expected']})" if "expected" in record else details
 
 

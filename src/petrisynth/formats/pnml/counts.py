@@ -12,6 +12,7 @@ COUNT_LABELS = {
 }
 TIME_INTERVAL = re.compile(r"[\[\](]\s*+[\w.]++\s*+,\s*+[\w.∞]++\s*+[\[\])](?::\d+)?")
 _BLACK_TOKENS = re.compile(r"\[\](?:\s*+;\s*+\[\])*+")
+_UNITS = re.compile(r"(?:([0-9]++)\s*+`\s*+)?\(\)")
 
 
 def is_bare_count(label: Element, node: Element) -> bool:
@@ -37,7 +38,7 @@ def count_labels(node: Element) -> list[Element]:
 
 
 class TokenCounts:
-    """Reads `3`, Renew's `[];[]`, and PIPE's `Default,3` as long as the net uses one colour."""
+    """Reads `3`, Renew's `[];[]`, CPN's 3`(), and PIPE's `Default,3` if there is one colour."""
 
     def __init__(self) -> None:
         self._colour: str | None = None
@@ -68,6 +69,8 @@ class TokenCounts:
     def _number(self, text: str, label: Element) -> int:
         if _BLACK_TOKENS.fullmatch(text):
             return text.count("[]")
+        if units := _UNITS.fullmatch(text):
+            return whole_number(units[1] or "1", label)
         parts = [trim(part) for part in text.split(",")]
         # "1,000" is a number with a separator, not a colour and its count.
         if len(parts) % 2 or not parts[0][:1].isalpha():

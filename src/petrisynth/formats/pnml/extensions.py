@@ -1,10 +1,11 @@
-"""Refuses the extensions that change what a net does, wherever a tool keeps them."""
+"""Finds the extensions that change what a net does, wherever a tool keeps them."""
 
 import re
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from petrisynth.formats.document import Document
 from petrisynth.formats.pnml.counts import TIME_INTERVAL
 from petrisynth.formats.pnml.graph import Graph
 from petrisynth.formats.pnml.labels import label_text
@@ -18,6 +19,8 @@ class _Extension(NamedTuple):
     harmless: str
     """The values with which it changes nothing."""
     name: str
+    is_timing: bool = False
+    """It is about time, chance or priority. Without it, the net can only do more."""
 
 
 _OFF = "false|no|0|none"
@@ -29,7 +32,9 @@ _EXTENSIONS = (
         "place net", "(max)?capacit(y|ies)|maxtokens", rf"|0(\.0)?|-1|{_INFINITE}", "a capacity"
     ),
     _Extension("place", "(upper|token)?(bound|limit)", f"|0|-1|{_INFINITE}", "a capacity"),
-    _Extension("place", "invariant|inscription", rf"|<=?\s*{_INFINITE}", "an age invariant"),
+    _Extension(
+        "place", "invariant|inscription", rf"|<=?\s*{_INFINITE}", "an age invariant", is_timing=True
+    ),
     _Extension("place transition", "(is)?(continuous|fluid)", _OFF, "continuous tokens"),
     _Extension("place", "(is)?(store|fifo|queue)", _OFF, "a store or queue"),
     _Extension("place", "fusion(set|group)?", f"|{_OFF}", "a fusion set"),
@@ -41,18 +46,29 @@ _EXTENSIONS = (
     ),
     _Extension("transition arc", "(pre)?condition", "|true", "a guard"),
     _Extension("transition", "(up|down)link|markingupdate|postupdater", "", "an inscription"),
-    _Extension("transition", "(is)?urgent", f"|{_OFF}", "urgency"),
+    _Extension("transition", "(is)?urgent", f"|{_OFF}", "urgency", is_timing=True),
     _Extension(
         "place transition arc",
         "delay|(time|firing)?interval|timeguard",
         rf"|0(\.0+)?|{_ANY_TIME}",
         "a delay or time interval",
+        is_timing=True,
     ),
-    _Extension("transition", "eft|earliest(firingtime)?", r"|0(\.0+)?", "a time interval"),
     _Extension(
-        "transition", "lft|latest(firingtime)?|deadline", f"|{_INFINITE}", "a time interval"
+        "transition", "eft|earliest(firingtime)?", r"|0(\.0+)?", "a time interval", is_timing=True
     ),
-    _Extension("transition", "weight", r"(?!0(\.0+)?$)(?s:.*)", "no chance to fire"),
+    _Extension(
+        "transition",
+        "lft|latest(firingtime)?|deadline",
+        f"|{_INFINITE}",
+        "a time interval",
+        is_timing=True,
+    ),
+    _Extension(
+        "transition", "weight", r"(?!0(\.0+)?$)(?s:.*)", "no chance to fire", is_timing=True
+    ),
+    _Extension("transition", "time", "(?!@)(?s:.*)", "a delay", is_timing=True),
+    _Extension("transition", "subst(itution)?", f"|{_OFF}", "a subnet"),
     _Extension("transition", "resets?|resetplaces", f"|{_OFF}", "a reset"),
     _Extension(
         "place transition net",
@@ -60,7 +76,7 @@ _EXTENSIONS = (
         f"|{_OFF}",
         "an inhibitor, reset or read arc",
     ),
-    _Extension("net arc", "priority|priorities", "|0|1|false", "priorities"),
+    _Extension("net arc", "priority|priorities", "|0|1|false", "priorities", is_timing=True),
 )
 _SPECIAL_ARC = re.compile(rf"(?:is|tapn)?[ _-]?({_SPECIAL})[ _-]?(?:arc|edge)?", re.I).fullmatch
 ORDINARY = re.compile(
@@ -73,25 +89,20 @@ _SPECIAL_NODE = re.compile(
 ).fullmatch
 
 
-def refuse_extensions(graph: Graph, net: Element, coloured: bool) -> None:
+def omit_extensions(graph: Graph, net: Element, coloured: bool, document: Document) -> None:
     for owner in replace(net, children=graph.labels), *graph.references:
-        _refuse_settings(owner, list(tool_settings(owner)))
+        _omit_settings(owner, list(tool_settings(owner)), graph, document)
     for node in graph.elements():
         own, foreign = list(own_settings(node)), list(tool_settings(node))
         if node.tag == "arc":
-            _refuse_special_arc(node, own, foreign)
-        else:
-            _refuse_special_node(node, own + foreign, coloured)
+            _omit_special_arc(node, own, foreign, graph, document)
+        elif kind := _special_node(node, own + foreign, coloured):
+            cause = f"{graph.named(node)} is of type '{kind[:40]}', which is not supported"
+            document.omit(kind, node.position, cause)
         # A transition's own condition is read by the expansion.
         read = node.find("condition") if node.tag == "transition" else None
         own = [(key, setting) for key, setting in own if setting is not read]
-        _refuse_settings(node, own + foreign)
-
-
-def _named(node: Element) -> str:
-    if node.tag == "arc":
-        return f"the arc from '{node.get('source')}' to '{node.get('target')}'"
-    return "the net" if node.tag == "net" else f"{node.tag} '{node.get('id')}'"
+        _omit_settings(node, own + foreign, graph, document)
 
 
 @lru_cache(maxsize=1024)
@@ -100,25 +111,31 @@ def extension(owner: str, key: str) -> _Extension | None:
     return next(fitting, None)
 
 
-def _refuse_settings(owner: Element, settings: list[Setting]) -> None:
+def _omit_settings(
+    owner: Element, settings: list[Setting], graph: Graph, document: Document
+) -> None:
     for key, setting in settings:
         found = extension(owner.tag, key)
         if found and not re.fullmatch(found.harmless, value := value_of(setting), re.I):
-            raise (setting if owner.tag == "net" else owner).error(
-                f"{_named(owner)} has {found.name} ({key} '{value[:40]}'), which is not supported"
-            )
+            feature = f"{found.name} ({key} '{value[:40]}')"
+            cause = f"{graph.named(owner)} has {feature}, which is not supported"
+            position = (setting if owner.tag == "net" else owner).position
+            document.omit(found.name, position, cause, found.is_timing)
 
 
-def _refuse_special_node(node: Element, settings: list[Setting], coloured: bool) -> None:
+def _special_node(node: Element, settings: list[Setting], coloured: bool) -> str | None:
     sort = node.find("type") if node.tag == "place" else None
     for key, setting in settings:
         if key in ("type", "kind", "placetype", "transitiontype"):
             kind = value_of(setting)
             if not (coloured or ORDINARY(kind)) if setting is sort else _SPECIAL_NODE(kind):
-                raise node.error(f"{_named(node)} is of type '{kind[:40]}', which is not supported")
+                return kind
+    return None
 
 
-def _refuse_special_arc(arc: Element, own: list[Setting], foreign: list[Setting]) -> None:
+def _omit_special_arc(
+    arc: Element, own: list[Setting], foreign: list[Setting], graph: Graph, document: Document
+) -> None:
     kinds = [label_text(label) for label in arc.children if label.tag in ("type", "arctype")]
     kinds += map(arc.get, ("type", "arctype", "kind"))
     kinds += (value_of(setting) for key, setting in foreign if key == "arctype")
@@ -128,8 +145,9 @@ def _refuse_special_arc(arc: Element, own: list[Setting], foreign: list[Setting]
             special += (match[1] for match in map(_SPECIAL_ARC, (key, value)) if match)
     if special:
         kind = match[1].lower() if (match := _SPECIAL_ARC(special[0])) else special[0]
-        raise arc.error(f"'{kind}' arcs are not supported; Petri games have ordinary arcs")
+        cause = f"'{kind}' arcs are not supported, and {graph.named(arc)} is one"
+        document.omit(kind, arc.position, cause)
     for text in (value_of(setting) for key, setting in own if key == "inscription"):
         if TIME_INTERVAL.fullmatch(text) and not re.fullmatch(_ANY_TIME, text, re.I):
             cause = f"has the time interval '{text[:40]}'; only [0,inf) is supported"
-            raise arc.error(f"{_named(arc)} {cause}")
+            document.omit("an age", arc.position, f"{graph.named(arc)} {cause}", is_timing=True)

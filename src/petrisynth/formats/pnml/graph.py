@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from petrisynth.formats.pnml.labels import DECORATION
+from petrisynth.formats.pnml.labels import DECORATION, shown
 from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.pnml.settings import TOOL
 
@@ -11,6 +11,7 @@ _REFERENCES = {"referenceplace": "place", "referencetransition": "transition"}
 _NET_LABELS = ("toolspecific", "game", "finalmarkings")
 _GROUPS = ("page", "places", "transitions", "arcs")
 _ARCS = ("arc", "inputarc", "outputarc")
+_SPECIAL_ARCS = ("inhibitorarc", "resetarc", "readarc", "testarc")
 
 
 @dataclass
@@ -40,6 +41,14 @@ class Graph:
         yield from self.transitions.values()
         yield from (arc.element for arc in self.arcs)
 
+    def named(self, element: Element) -> str:
+        """A node, an arc or the net, in the names that an editor shows."""
+        if element.tag != "arc":
+            return "the net" if element.tag == "net" else f"{element.tag} '{shown(element)}'"
+        ends = (self.referents.get(n, n) for n in map(element.get, ("source", "target")))
+        source, target = (shown(self.places.get(n) or self.transitions[n]) for n in ends)
+        return f"the arc from '{source}' to '{target}'"
+
 
 def flatten(net: Element) -> Graph:
     graph = Graph()
@@ -50,11 +59,15 @@ def flatten(net: Element) -> Graph:
         element = pending.pop()
         if element.tag in _GROUPS:
             if element.all("net"):
-                cause = f"the subprocess '{element.get('id')}' is a net of its own"
+                name = shown(nodes.get(element.get("id"), element))
+                cause = f"the subprocess '{name}' is a net of its own"
                 raise element.error(f"{cause}, which is not supported; put its nodes in this net")
             pending += reversed(element.children)
         elif element.tag in _ARCS:
             arcs.append(element if element.tag == "arc" else replace(element, tag="arc"))
+        elif element.tag in _SPECIAL_ARCS:
+            attributes = element.attributes | {"type": element.tag}
+            arcs.append(replace(element, tag="arc", attributes=attributes))
         elif element.tag in ("place", "transition") or element.tag in _REFERENCES:
             name = element.require("id")
             if nodes.setdefault(name, element) is not element:
@@ -104,4 +117,4 @@ def _connect(arc: Element, graph: Graph) -> Arc:
     for name in source, target:
         if name not in graph.places and name not in graph.transitions:
             raise arc.error(f"node '{name}' is not declared")
-    raise arc.error(f"the arc from '{source}' to '{target}' must join a place and a transition")
+    raise arc.error(f"{graph.named(arc)} must join a place and a transition")

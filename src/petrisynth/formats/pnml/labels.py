@@ -8,13 +8,16 @@ from petrisynth.formats.pnml.markup import Element
 DECORATION = ("graphics", "toolspecific")
 _WRAPPERS = ("text", "value", "token", "number", "integer", "int", "structure", "numberconstant")
 _WITHOUT_VALUE = (*DECORATION, "positive", "natural")
+_TOKEN_PROPERTY = re.compile(
+    "val|text|num|count|mult|weight|amount|quantity|colou?r|type|class|sort|kind|^age|time"
+)
 _WHOLE_NUMBER = re.compile(r"\+?0*([0-9]{1,18})(?:\.0+)?")
 
 
 def label_text(label: Element | None) -> str:
     if label is None:
         return ""
-    texts = {label.text, *(label.get(key) for key in label.attributes if key != "id")}
+    texts = {label.text, *(label.get(key) for key in _value_keys(label))}
     for child in label.children:
         if child.tag in _WRAPPERS:
             texts.add(label_text(child))
@@ -27,6 +30,18 @@ def label_text(label: Element | None) -> str:
     if len(texts) > 1:
         raise label.error(f"<{label.written}> has several values")
     return texts.pop() if texts else ""
+
+
+def _value_keys(label: Element) -> list[str]:
+    """A token that wraps its value may also say who made it, or where it is drawn."""
+    if label.tag == "token" and label.children:
+        return [key for key in label.attributes if _TOKEN_PROPERTY.search(key)]
+    return [key for key in label.attributes if key != "id"]
+
+
+def shown(node: Element) -> str:
+    """The name under which an editor shows a node."""
+    return " ".join((caption(node) or "").split()) or node.get("id")
 
 
 def caption(owner: Element) -> str | None:

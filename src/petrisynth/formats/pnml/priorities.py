@@ -1,11 +1,12 @@
-"""Refuses priorities, unless no reachable marking gives them anything to decide."""
+"""Finds priorities that some reachable marking gives something to decide."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from petrisynth.formats.document import Document, Position, Tokens
 from petrisynth.formats.pnml.graph import Graph
-from petrisynth.formats.pnml.markup import Element, MarkupError
+from petrisynth.formats.pnml.labels import shown
+from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.pnml.settings import settings, value_of
 
 MAX_SEARCH_STEPS = 500_000
@@ -20,9 +21,11 @@ class _Rank(NamedTuple):
     """An immediate transition has none and goes first, and so may one with a bounded delay."""
 
 
-def refuse_priorities(graph: Graph, document: Document) -> None:
+def omit_priorities(graph: Graph, document: Document) -> None:
     # The instances of a coloured transition all have its position.
-    stated: dict[Position, _Rank] = {t.position: _rank(t) for t in graph.transitions.values()}
+    stated: dict[Position, _Rank] = {
+        t.position: _rank(t, document) for t in graph.transitions.values()
+    }
     if len(set(stated.values())) < 2:
         return
     ranks = {name: stated[t.position] for name, t in document.transitions.items()}
@@ -37,16 +40,18 @@ def refuse_priorities(graph: Graph, document: Document) -> None:
     for enabled in _enabled_sets(document, consumers):
         first, *others = enabled or ranks
         if rival := next((t for t in others if ranks[t] != ranks[first]), None):
-            timing = ranks[first].priority == ranks[rival].priority
-            raise MarkupError(
-                document.transitions[rival].position,
-                f"transitions of different priority are not supported: '{first}' and '{rival}' "
+            names = " and ".join(f"'{document.transition_name(t)}'" for t in (first, rival))
+            cause = (
+                f"transitions of different priority are not supported: {names} "
                 f"{'can' if enabled else 'may'} be enabled together"
-                + (", and their timing differs" if timing else ""),
             )
+            if ranks[first].priority == ranks[rival].priority:
+                cause += ", and their timing differs"
+            document.omit("priorities", document.transitions[rival].position, cause, is_timing=True)
+            return
 
 
-def _rank(transition: Element) -> _Rank:
+def _rank(transition: Element, document: Document) -> _Rank:
     priorities, timing, parameters = set[float | str](), "", ""
     for key, setting in settings(transition):
         if key in ("priority", "prio", "prioritylevel") and (text := value_of(setting)):
@@ -60,7 +65,8 @@ def _rank(transition: Element) -> _Rank:
         elif key == "distributionparameters":
             parameters = value_of(setting)
     if len(priorities) > 1:
-        raise transition.error(f"transition '{transition.get('id')}' has two priorities")
+        cause = f"transition '{shown(transition)}' has two priorities"
+        document.omit("priorities", transition.position, cause, is_timing=True)
     return _Rank(next(iter(priorities), 0.0), timing + parameters * (timing in _BOUNDED_DELAYS))
 
 

@@ -3,21 +3,22 @@
 from dataclasses import replace
 
 from petrisynth.errors import InputError
-from petrisynth.formats.document import Document
+from petrisynth.formats.document import Document, Omit
 from petrisynth.formats.pnml.annotations import read_annotations
-from petrisynth.formats.pnml.extensions import refuse_extensions
+from petrisynth.formats.pnml.cpn_tools import uncolour
+from petrisynth.formats.pnml.extensions import omit_extensions
 from petrisynth.formats.pnml.graph import flatten
 from petrisynth.formats.pnml.labels import caption
 from petrisynth.formats.pnml.markup import Element, MarkupError, parse_xml
 from petrisynth.formats.pnml.plain import read_plain_net
-from petrisynth.formats.pnml.priorities import refuse_priorities
+from petrisynth.formats.pnml.priorities import omit_priorities
 from petrisynth.formats.pnml.symmetric import expand, is_coloured
 from petrisynth.formats.pnml.tapaal import compose, is_tapaal
 from petrisynth.formats.pnml.unread import report_unread
 
 
-def parse_pnml(text: str, source: str) -> Document:
-    document = Document(source=source, may_lack_roles=True)
+def parse_pnml(text: str, source: str, may_omit: Omit) -> Document:
+    document = Document(source=source, may_lack_roles=True, may_omit=may_omit)
     try:
         _read_net(_only_net(parse_xml(text), document), document)
     except MarkupError as error:
@@ -51,8 +52,9 @@ def _only_net(root: Element, document: Document) -> Element:
 
 def _read_net(net: Element, document: Document) -> None:
     graph = flatten(net)
+    uncolour(graph)
     coloured = is_coloured(graph)
-    refuse_extensions(graph, net, coloured)
+    omit_extensions(graph, net, coloured, document)
     report_unread(graph, document)
     if not graph.places and not net.all("page"):
         raise net.error("the net has no places")
@@ -78,4 +80,4 @@ def _read_net(net: Element, document: Document) -> None:
         raise markings[0].unsupported("in a symmetric net")
     else:
         expand(graph, document)
-    refuse_priorities(graph, document)
+    omit_priorities(graph, document)

@@ -12,7 +12,7 @@ from petrisynth.formats.pnml.annotations import COORDINATES, read_annotations
 from petrisynth.formats.pnml.bindings import satisfying
 from petrisynth.formats.pnml.counts import TIME_INTERVAL, TokenCounts, count_labels
 from petrisynth.formats.pnml.graph import Arc, Graph
-from petrisynth.formats.pnml.labels import DECORATION, label_text
+from petrisynth.formats.pnml.labels import DECORATION, label_text, shown
 from petrisynth.formats.pnml.markup import Element
 from petrisynth.formats.pnml.notation import parse_term
 from petrisynth.formats.pnml.operators import Bag, Binding, Colour, Counts, as_bag
@@ -186,7 +186,7 @@ class _Expansion:
             limit = f"{MAX_STEPS:,} steps"
         else:
             return
-        raise element.error(f"expanding '{element.get('id')}' passes the limit of {limit}")
+        raise element.error(f"expanding '{shown(element)}' passes the limit of {limit}")
 
     def write(self, document: Document) -> None:
         tally = Tally()

@@ -35,6 +35,9 @@ def compose(nets: list[Element], around: list[Element], document: Document) -> E
     everything = [*around, *(element for content in contents for element in content)]
     constants = {e.get("name"): e.get("value") for e in everything if e.tag == "constant"}
     for element in everything:
+        if element.tag == "feature" and element.get("isstochastic").lower() == "true":
+            cause = "TAPAAL's stochastic nets are timed, which is not supported"
+            document.omit("chance", element.position, cause, is_timing=True)
         _simplify(element, constants)
     shared = {(_SHARED[e.tag], e.require("name")): e for e in around if e.tag in _SHARED}
     around[:] = (element for element in around if element.tag not in _SHARED)
@@ -47,8 +50,6 @@ def compose(nets: list[Element], around: list[Element], document: Document) -> E
 
 def _simplify(element: Element, constants: dict[str, str]) -> None:
     attributes = element.attributes
-    if element.tag == "feature" and element.get("isstochastic").lower() == "true":
-        raise element.error("TAPAAL's stochastic nets are timed, which is not supported")
     for key in list(attributes):
         is_simulation = element.tag.endswith("transition") and key in _SIMULATION
         if is_simulation or _LAYOUT.fullmatch(key):

@@ -41,7 +41,10 @@ _MAY_MATTER = re.compile(
 def report_unread(graph: Graph, document: Document) -> None:
     unread: dict[str, Element] = {}
     for element in graph.others:
-        if element.tag not in _BESIDE_THE_NET:
+        if "priorit" in element.tag and (element.attributes or element.children or element.text):
+            cause = f"<{element.written}> is not supported in a net"
+            document.omit("priorities", element.position, cause, is_timing=True)
+        elif element.tag not in _BESIDE_THE_NET:
             _refuse_if_it_may_matter(element)
             unread.setdefault(element.tag, element)
     for node in graph.elements():

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from petrisynth.formats.document import Document, Options, option
+from petrisynth.formats.document import ORIGINAL_ID, Document, Options, option
 from petrisynth.formats.games import from_game, point
 from petrisynth.formats.objectives import GOAL_ROLES, goal_of
 from petrisynth.formats.roles import duty, has_role
@@ -83,7 +83,7 @@ def strategy_figure(strategy: Strategy) -> Figure:
 
 def _named(panel: Panel, strategy: Strategy) -> Panel:
     """A strategy's document has ids only. Idle states are no part of the strategy."""
-    if strategy.game.captions == Captions():
+    if strategy.game.captions == Captions() and not strategy.game.original_ids:
         return panel
     names = strategy.move_names, strategy.state_names
     nodes = [
@@ -151,7 +151,8 @@ def _panel(document: Document, title: str = "") -> Panel:
 
 def _name(identifier: str, options: Options) -> str:
     """Editors keep the name for people apart from the id. A copy's id may hide its original."""
-    name, label = option(options, "name") or identifier, option(options, "label")
+    name = option(options, "name") or option(options, ORIGINAL_ID.lower()) or identifier
+    label = option(options, "label")
     return name if not label or name.startswith(label) else f"{name}: {label}"
 
 

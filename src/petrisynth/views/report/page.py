@@ -45,8 +45,8 @@ def render_report(game: Game, result: Result) -> str:
         controls = _asset("stepping.html")
     title = "About this win" if result.strategy else "Why"
     why = card(title, element("p", result.explanation)) if result.explanation else ""
-    if game.warnings:
-        cards.append(card("Warnings", *(element("p", warning) for warning in game.warnings)))
+    if result.warnings:
+        cards.append(card("Warnings", *(element("p", warning) for warning in result.warnings)))
 
     name, script = game.name or "Petri game", "\n".join(map(_asset, _SCRIPTS))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

@@ -109,6 +109,16 @@ def test_rows_without_a_game_are_named(put, name):
     assert run("solve", "games/a.apt", "--expect", name).stderr == missing
 
 
+def test_names_beyond_ascii_match_in_an_ascii_locale(put, monkeypatch, tmp_path):
+    put("games/Fähre.apt")
+    put("e.tsv", table("Fähre.apt unrealizable", "Notes"))
+    for name, value in ("LC_ALL", "C"), ("PYTHONUTF8", "0"), ("PYTHONCOERCECLOCALE", "0"):
+        monkeypatch.setenv(name, value)
+    done = run("solve", "games", "--expect", "e.tsv", "--csv", "t.csv")
+    assert (done.returncode, "warning" in done.stderr) == (1, False)
+    assert "Fähre.apt" in (tmp_path / "t.csv").read_text("utf-8-sig")
+
+
 def test_a_workbook_is_no_table(put):
     put("e.xlsx", b"PK\x03\x04\x14\0\6\0")
     with pytest.raises(InputError, match="save the sheet as CSV"):

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 from petrisynth.batches.discovery import MOST_LISTED, Entry
 from petrisynth.errors import InputError
-from petrisynth.formats.files import Identity, decode, identity, read_bytes
+from petrisynth.formats.files import Identity, as_unicode, decode, identity, read_bytes
 from petrisynth.formats.kinds import kind_of
+from petrisynth.formats.reading import GAME_SUFFIXES
 from petrisynth.model.phrases import counted, listing
 from petrisynth.model.result import Verdict
 
@@ -74,7 +75,8 @@ class Expectations:
         folders.update(os.path.dirname(path) for path in paths)
         missing, skipped = [], []
         for row in self._all.values():
-            if row in used:
+            # A line without a verdict may be a note below the table.
+            if row in used or not (row.verdict or row.file.lower().endswith(GAME_SUFFIXES)):
                 continue
             files = [file for folder in folders if (file := _existing(folder, row.file))]
             if not files:
@@ -91,13 +93,14 @@ class Expectations:
 
 def _existing(folder: str, name: str) -> str | None:
     plain = _comparable(name)
-    paths = (os.path.join(folder, n) for n in (name, plain, unicodedata.normalize("NFD", plain)))
+    spellings = name, plain, unicodedata.normalize("NFD", plain), os.fsdecode(plain.encode())
+    paths = (os.path.join(folder, spelling) for spelling in spellings)
     return next(filter(os.path.isfile, paths), None)
 
 
 def _comparable(file: str) -> str:
     """Spreadsheets and file systems disagree on slashes, blanks and how accents are composed."""
-    plain = file.replace("\\", "/").replace("\xa0", " ")
+    plain = as_unicode(file).replace("\\", "/").replace("\xa0", " ")
     return os.path.normpath(unicodedata.normalize("NFC", plain))
 
 

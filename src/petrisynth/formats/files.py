@@ -116,6 +116,11 @@ def _is_code_page(encoding: str) -> bool:
     return "escape" not in name and name != "idna" and b"<?xml ".decode(name) == "<?xml "
 
 
+def as_unicode(name: str) -> str:
+    """A file's name, which Python keeps as escaped bytes where the locale is ASCII."""
+    return name.encode(errors="surrogateescape").decode(errors="surrogateescape")
+
+
 def identity(file: str) -> Identity:
     """The same for every name of a file, whether or not it exists yet."""
     try:

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from petrisynth.formats.files import as_unicode
 from petrisynth.model.phrases import printable
 from petrisynth.views.records import Record
 from petrisynth.views.words import violations
@@ -38,7 +39,7 @@ def _cell(value: object) -> str | float:
         return str(value).lower()
     if isinstance(value, int | float):
         return value
-    text = re.sub(_UNSHOWABLE, lambda match: printable(match[0]), str(value or ""))
+    text = re.sub(_UNSHOWABLE, lambda match: printable(match[0]), as_unicode(str(value or "")))
     # Spreadsheets skip leading spaces, and some read full-width signs as the plain ones.
     is_formula = unicodedata.normalize("NFKC", text).lstrip().startswith(("=", "+", "-", "@"))
     return f"'{text}" if is_formula else text

@@ -91,7 +91,8 @@ def test_a_win_that_an_earlier_release_recorded_is_examined_too(tmp_path):
 def test_the_json_has_the_warnings_about_controllers(tmp_path):
     (tmp_path / "a.apt").write_text(
         '.places a[player="P"] b[player="P"] c[player="P"] e[env] x[bad] .transitions t u'
-        " .flows t: {b, e} -> {x} u: {a} -> {b, c} .initial_marking {a, e}"
+        " .flows t: {a, e} -> {x} u: {a} -> {b, c} .initial_marking {a, e}"
     )
     done = run("solve", "a.apt", "--json", "--controllers", "c", cwd=tmp_path)
+    assert "cannot be one automaton" in done.stderr
     assert [f"warning: {text}" for text in records(done)[0]["warnings"]] == done.stderr.splitlines()

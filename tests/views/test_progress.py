@@ -8,6 +8,8 @@ from dataclasses import replace
 import pytest
 
 from petrisynth import Play, Result, Strategy, Verdict, Violation
+from petrisynth.formats.games import from_game
+from petrisynth.formats.inspection import Inspection
 from petrisynth.views.csv_export import format_csv
 from petrisynth.views.info import show_info
 from petrisynth.views.pictures.figure import game_figure
@@ -67,19 +69,23 @@ def test_pictures_mark_in_words(suffix, options, mark):
     assert mark in picture and "tick [fair]" in picture and "tock [" not in picture
 
 
+def inspected(**options):
+    return Inspection.of(from_game(game_of(FLOWS, "s e", env="e f", **options)))
+
+
 @pytest.mark.parametrize(
     ("options", "decidable"),
     [({"pending": "s"}, True), ({"fair": "tick"}, True), ({"pending": "s", "fair": "tick"}, False)],
 )
 def test_fairness_under_a_progress_objective_leaves_the_class(capsys, options, decidable):
-    show_info("g", game_of(FLOWS, "s e", env="e f", **options), as_json=True)
+    show_info("g", inspected(**options), as_json=True)
     record = json.loads(capsys.readouterr().out)
     assert record["decidable"] is decidable and bool(record["complete_engines"]) is decidable
     assert record["objective"]["duties"] == ({"true": ["s"]} if "pending" in options else {})
 
 
 def test_info_words_the_objective_and_its_flaws(capsys):
-    show_info("g", game_of(FLOWS, "s e", env="e f", pending="w:serve far"), as_json=False)
+    show_info("g", inspected(pending="w:serve far"), as_json=False)
     shown = capsys.readouterr().out
     assert "DUTIES" in shown and "'serve' on 'w'" in shown and "only deadlock" not in shown
     assert "no token can ever leave: 'w'" in shown and "the objective's 'far'" in shown

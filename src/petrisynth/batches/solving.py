@@ -14,7 +14,6 @@ from petrisynth.batches.results_file import ResultsFile
 from petrisynth.batches.resuming import Ledger
 from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
-from petrisynth.model.phrases import counted
 from petrisynth.model.result import Verdict
 from petrisynth.running.jobs import Job, Outcome, failed
 from petrisynth.running.launching import spare_workers
@@ -43,7 +42,8 @@ def solve_paths(request: Request) -> Exit:
 class _Run:
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.entries = {entry.file: entry for entry in find_games(request.paths)}
+        found = find_games(request.paths, partial(complain, "warning"))
+        self.entries = {entry.file: entry for entry in found}
         self.is_batch = request.is_batch
         self.destinations = Destinations(request, self.entries, self.is_batch)
         self.expectations = Expectations(request.expect) if request.expect else None
@@ -70,10 +70,7 @@ class _Run:
             table = format_csv(self.records[file] for file in self.entries)
             self.try_writing(partial(write_atomically, request.csv, table))
         if self.expectations:
-            unlisted = [f for f, e in self.entries.items() if not self.expectations.lists(e)]
-            if unlisted:
-                games = counted(len(unlisted), "game")
-                complain("warning", f"{request.expect} has no row for {games}: {unlisted[0]}")
+            complain("warning", *self.expectations.gaps(self.entries.values(), request.paths))
         return worst(self.statuses)
 
     def open_ledger(self, stack: ExitStack) -> Ledger | None:
@@ -134,7 +131,9 @@ class _Run:
             self.view.show_progress(activity)
 
     def decided(self, job: Job, outcome: Outcome) -> None:
-        self.announce(self.ledger.reconcile(job, outcome) if self.ledger else outcome)
+        # The controllers may add warnings, which belong into the one line of JSON.
+        if not (self.request.as_json and self.request.controllers):
+            self.announce(self.ledger.reconcile(job, outcome) if self.ledger else outcome)
 
     def finished(self, job: Job | None, outcome: Outcome) -> None:
         if self.ledger and job:
@@ -161,7 +160,9 @@ class _Run:
     def announce(self, outcome: Outcome) -> None:
         record = outcome.record
         entry, verdict = self.entries[record["file"]], record["verdict"]
-        complain("warning", *outcome.warnings)
+        complain("warning", *record.get("warnings", ()))
+        if outcome.remarks:
+            record = record | {"warnings": [*record.get("warnings", ()), *outcome.located_remarks]}
         self.statuses.append(_status(record))
         if self.expectations and (expected := self.expectations.contradicted(entry, verdict)):
             record = {**record, "expected": expected}
@@ -187,7 +188,7 @@ class _Run:
             say(*(evidence(record) if outcome.words is None else outcome.words))
             if outcome.controllers:
                 say(*describe_controllers(outcome.controllers, str(self.request.controllers)))
-        complain("warning", *(f"{record['file']}: {remark}" for remark in outcome.remarks))
+        complain("warning", *outcome.located_remarks)
 
 
 def _status(record: Record) -> Exit:

@@ -66,7 +66,10 @@ class Persistence:
                 ]
                 if not awaited.isdisjoint(missing):
                     continue
-                awaited.add(place := min(missing, key=lambda p: len(net.producers[p])))
+                # Waiting for a controller leads back along its own moves, and spares the choices
+                # of all those whom it meets on the way.
+                place = min(missing, key=lambda p: (p in self._free, len(net.producers[p])))
+                awaited.add(place)
                 causes = net.producers[place]
             pending += (t for t in causes if t not in members)
             members.update(dict.fromkeys(causes))

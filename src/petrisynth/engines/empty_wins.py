@@ -19,6 +19,10 @@ def with_left_waiting(result: Result) -> Result:
         for place, in_fair_play in sorted(waiting.items())
         if in_fair_play and (place in game.environment or not game.monitor)
     ]
+    if game.objective.duties:
+        # A machine may well stand still until it is needed, as long as it is ever used.
+        used = set(strategy.transition_labels)
+        noted = [place for place in noted if used.isdisjoint(game.net.consumers[place])]
     if not noted:
         return replace(result, left_waiting=names, explanation=None)
     noted.sort(key=lambda place: place not in game.environment)

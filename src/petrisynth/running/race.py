@@ -132,8 +132,9 @@ class _Race:
         return self.best(self.out_of_time if self.running or self.waiting else None)
 
     def planned(self, result: Result) -> Result:
-        """A solver's strategy for an endless game may wander, so it waits a moment for a plan."""
-        if result.strategy and not self.game.terminates and _suits_planning(self.game):
+        """A solver's strategy that runs for ever may wander, so it waits a moment for a plan."""
+        net = result.strategy.net if result.strategy else None
+        if net and _suits_planning(self.game) and net.self_feeding(range(len(net.transitions))):
             self.wait_for("planning", _PLANNER_PATIENCE_SECONDS)
         plan = self.results.get("planning", result)
         return plan if plan.strategy else result

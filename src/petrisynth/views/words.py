@@ -10,7 +10,7 @@ from petrisynth.model.objective import Goal
 from petrisynth.model.phrases import counted, listing, table, tokens
 from petrisynth.model.result import Play, Result, Verdict
 from petrisynth.model.strategy import Strategy
-from petrisynth.views.decisions import DECISIONS_HEADER, STATES_HEADER, decisions
+from petrisynth.views.behaviour import behaviour
 from petrisynth.views.records import RESUMED, Record, result_record
 
 NO_DECISIONS = "The system has nothing to decide."
@@ -26,7 +26,7 @@ _DEMANDS = {
     Goal.A_BUCHI: "every chain is endless, and visits 'buchi' places again and again",
     Goal.E_SAFETY: "some chain never visits a bad place",
 }
-_MOST_DECISIONS = 30
+_MOST_ROWS = 60
 _MOST_TABLE_LINES = 80
 _WIDTH, _CELL_WIDTH = 96, 56
 
@@ -107,15 +107,16 @@ def gist(record: Record) -> str:
 
 
 def _describe_strategy(strategy: Strategy) -> list[str]:
-    lines = []
-    for header, rows in zip((DECISIONS_HEADER, STATES_HEADER), decisions(strategy), strict=True):
-        cells = (
-            [_wrapped(cell, width=_CELL_WIDTH) for cell in row] for row in rows[:_MOST_DECISIONS]
-        )
+    lines, room, left_out = [], _MOST_ROWS, 0
+    for header, rows in behaviour(strategy):
+        shown = rows[:room]
+        room, left_out = room - len(shown), left_out + len(rows) - len(shown)
+        cells = ([_wrapped(cell, width=_CELL_WIDTH) for cell in row] for row in shown)
         parts = [part for row in cells for part in zip_longest(*row, fillvalue="")]
-        lines += ["", *table([header, *parts], "  ")] * bool(rows)
-        if (more := len(rows) - _MOST_DECISIONS) > 0:
-            lines.append(f"  ... and {more:,} more; --report FILE.html shows all")
+        if shown:
+            lines += ["", *table([header, *parts], "  ")]
+    if left_out:
+        lines.append(f"  ... and {left_out:,} more; --report FILE.html shows all")
     return lines or [NO_DECISIONS]
 
 

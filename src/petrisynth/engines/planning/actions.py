@@ -45,10 +45,8 @@ class Action:
     """The facts of the system's tokens that take part. Without any, nobody can refuse it."""
     is_unlucky: bool
     """The environment takes it in place of a `fair` transition."""
-
-    @property
-    def is_test(self) -> bool:
-        return self.needs == self.outputs
+    is_test: bool
+    """It changes nothing."""
 
     def fired(self, marking: int) -> int:
         after = marking & ~self.scope | self.outputs
@@ -162,6 +160,7 @@ class Actions:
                 surplus=theirs & ~needs,
                 controllers=needs & ~theirs,
                 is_unlucky=is_unlucky,
+                is_test=preset == postset,
             )
             self.all.append(action)
 

@@ -56,10 +56,10 @@ class _Engine:
         waking, self.has_hope = sum(1 << action.number for action in wakers), False
         for may_wake in self._may_wake:
             space.effort, space.waking = effort, waking if may_wake else 0
-            try:
+            with suppress(OutOfEffortError):
                 plans += filter(None, [Planner(space).plan()])
-            except OutOfEffortError:
-                self.has_hope = True
+            # One search may take half of the effort, and what it gives up on counts as lost.
+            self.has_hope |= space.effort < effort // 2
         self.has_hope |= bool(plans or space.actions.idle)
         for remembers in False, True:
             for nodes in sorted(plans, key=len):

@@ -51,8 +51,11 @@ class Moves:
         ready, own = self._state.ready, first.action.controllers
         others = [
             action
-            for action in self._all_possible()
-            if ready >> action.number & 1 and (self._space.waking or action.controllers & own)
+            for part in self._answered(first.action)
+            for action in part.partners
+            if ready >> action.number & 1
+            and (self._space.waking or action.controllers & own)
+            and self._belief.may_cover(action.needs)
         ]
         pending = [_Partial((first,), unanswered, others)]
         while pending:

@@ -71,15 +71,17 @@ class Part:
         return self._watched[share]
 
     @cached_property
+    def partners(self) -> list[Action]:
+        """The controllable actions that need something of it which it may have."""
+        takers = {a for fact in members(self.possible) for a in self._actions.consumers[fact]}
+        partners = (a for a in takers if a.controllers and self.covering(a.needs))
+        return sorted(partners, key=lambda action: -action.number)
+
+    @cached_property
     def _may_be_kept(self) -> int:
         """The facts of duties that stay at rest, or whose discharge a controller may disturb."""
-        consumers = self._actions.consumers
-        disturbed = union(
-            self.covering(action.needs)
-            for fact in members(self.possible)
-            for action in consumers[fact]
-            if action.controllers and not action.outputs >> fact & 1
-        )
+        taking = (a for a in self.partners if a.needs & self.scope & ~a.outputs)
+        disturbed = union(self.covering(action.needs) for action in taking)
         markings = (self.markings[k] for k in members(disturbed))
         at_rest = (rest.owed for rest in self.rests if rest.is_lucky)
         return (

@@ -19,9 +19,9 @@ from petrisynth.engines.planning.relaxation import Goal
 from petrisynth.engines.planning.search import Path, Search
 from petrisynth.engines.planning.states import State, StateSpace, Step
 
-_RETURN_EFFORT = 20
+_RETURN_EFFORT, _LEAST_RETURN_EFFORT = 20, 200
 """Steps for each action of the game. The way home through a bridge's lanes takes a tenth of it."""
-_SURE_PATH_EFFORT = 3
+_SURE_PATH_EFFORT = 2
 """A path without branches may cost so many times as much to find as one with them did."""
 _MOST_ARRIVALS = 8
 """Three independent players who each end a phase in one of two ways make so many."""
@@ -78,7 +78,8 @@ class Planner:
         is_done = phase.is_done(state)
         if is_done and self._space.beliefs.is_within(state.belief, phase.home):
             state = state._replace(belief=phase.home)
-        if self._plan.join([edge], state):
+        # Where another controller had the turn, the way to the goal may be longer than ours.
+        if self._plan.join([edge], state, same_turn=not is_done and edge.step.is_lucky):
             return
         if not is_done:
             if self._plan.is_setback(edge):
@@ -120,7 +121,14 @@ class Planner:
         space, state, before = self._space, node.state, self._space.effort
         if Moves(space, state, self._is_usable).may_halt():
             return
-        search = self._search([node], state, phase.is_done, Goal(duties=union(phase.aims)))
+        find = self._plan.finder([node])
+
+        def search_for(phase: _Phase) -> Search:
+            goal = Goal(duties=union(phase.aims))
+            search = self._search(state, phase.is_done, goal)
+            return replace(search, is_planned=lambda other: find(other) is not None)
+
+        search = search_for(phase)
         if not (path := search.path(self._search_effort)):
             self._lost.add((state.belief, state.ready))
             learn_dead_ends(space, state)
@@ -130,57 +138,51 @@ class Planner:
             phase = phase._replace(aims=frozenset([min(reached)]))
         if not branches(path[0]) and any(map(branches, path)):
             # The branch may be a race, which it is better to wait out than to watch.
-            search = self._search([node], state, phase.is_done, Goal(duties=union(phase.aims)))
             effort = _SURE_PATH_EFFORT * (before - space.effort)
-            path = replace(search, is_straight=True).path(effort) or path
+            path = replace(search_for(phase), is_straight=True).path(effort) or path
         length = next((k for k, move in enumerate(path, 1) if branches(move)), len(path))
         self._follow(node, path[:length], phase)
 
     def _way_home(self, edge: Edge, state: State, home: Belief) -> Path | None:
         """Each failure halves the effort for the next try, so failures cost little in all."""
-        space, sources = self._space, lucky_sources([edge])
-        if (state.belief, home) in self._no_return:
+        space = self._space
+        if (state.belief, home) in self._no_return or not self._return_effort:
             return None
         if Moves(space, state, self._is_usable).may_halt():
             return None
         if state.belief == home:
             # At the end of a round, the turn may have to pass to whoever began it.
-            search = self._search(sources, state, lambda _: False, Goal())
-            return None if state.watched else replace(search, is_straight=True).path(0)
+            find = self._plan.finder(lucky_sources([edge]))
+            search = self._search(state, lambda other: find(other) is not None, Goal())
+            return None if state.watched else replace(search, is_straight=True).path(self._size)
 
         def search_from(start: State) -> Search:
             goal = Goal(true=home.certain, false=~home.possible)
-            return self._search(sources, start, lambda s: is_within(s.belief, home), goal)
+            return self._search(start, lambda s: is_within(s.belief, home), goal)
 
         is_within = space.beliefs.is_within
         if not (path := _sure_path(search_from, state, self._return_effort)):
             self._no_return.add((state.belief, home))
             # Without duties every step ends a phase, so failures must become free in the end.
-            least = self._size if space.duties.pending else 0
+            least = min(self._size, _LEAST_RETURN_EFFORT) if space.duties.pending else 0
             self._return_effort = max(self._return_effort // 2, least)
         return path
 
-    def _search(
-        self, sources: list[Node], start: State, is_goal: Callable[[State], bool], goal: Goal
-    ) -> Search:
-        find = self._plan.finder(sources)
-        return Search(
-            self._space,
-            start,
-            lambda state: is_goal(state) or bool(find(state)),
-            goal,
-            self._is_usable,
-        )
+    def _search(self, start: State, is_goal: Callable[[State], bool], goal: Goal) -> Search:
+        return Search(self._space, start, self._is_usable, is_goal, goal)
 
     def _follow(self, node: Node, path: Path, phase: _Phase) -> None:
-        others = []
+        """Up to its end, or to a node that is there already."""
         for position, move in enumerate(path, 1):
             node.move = union(1 << step.action.number for step in move)
-            edge, *rest = (Edge(node, step) for step in move)
-            others += rest
-            if position < len(path):
+            edge, *others = (Edge(node, step) for step in move)
+            self._outcomes += [(other, phase) for other in others]
+            if position == len(path):
+                self._outcomes.append((edge, phase))
+            elif self._plan.join([edge], edge.step.target):
+                return
+            else:
                 node = self._plan.add([edge], edge.step.target, phase.duties_left)
-        self._outcomes += [(each, phase) for each in (*others, edge)]
 
     def _is_usable(self, source: State, step: Step) -> bool:
         is_setback = (source.belief, step.action) in self._setbacks
@@ -197,9 +199,7 @@ def _sure_path(search_from: Callable[[State], Search], start: State, effort: int
         return replace(search_from(state), is_straight=True).path(effort)
 
     search = search_from(start)
-    if not (path := search.path(effort)) or not any(map(branches, path)):
+    if (path := straight(start)) or not (path := search.path(effort // 4)):
         return path
     others = (step.target for move in path for step in move[1:] if step.is_lucky)
-    return straight(start) or (
-        path if all(search.is_goal(s) or straight(s) for s in others) else None
-    )
+    return path if all(search.is_goal(state) or straight(state) for state in others) else None

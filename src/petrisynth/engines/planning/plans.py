@@ -49,11 +49,13 @@ class Plan:
         _link(edges, Join(node, completes_round))
         return node
 
-    def join(self, edges: list[Edge], state: State) -> bool:
+    def join(self, edges: list[Edge], state: State, same_turn: bool = False) -> bool:
         """Leads the edges to an existing node whose plan serves the state too, if there is one."""
-        if found := self.finder(lucky_sources(edges))(state):
-            _link(edges, found)
-        return found is not None
+        found = self.finder(lucky_sources(edges))(state)
+        if not found or (same_turn and found.node.state.ready != state.ready):
+            return False
+        _link(edges, found)
+        return True
 
     def finder(self, sources: list[Node]) -> Callable[[State], Join | None]:
         """For a state that these nodes lead to without bad luck, the node that it may join."""

@@ -3,7 +3,7 @@
 The path takes only steps that belong to a move. What else that move may lead to is planned later.
 """
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from heapq import heappop, heappush
@@ -11,21 +11,22 @@ from itertools import count
 from typing import NamedTuple
 
 from petrisynth.engines.planning.actions import Action
+from petrisynth.engines.planning.beliefs import Belief
 from petrisynth.engines.planning.moves import Move, Moves, branches
 from petrisynth.engines.planning.relaxation import Goal, estimate
 from petrisynth.engines.planning.states import State, StateSpace, Step
 
 _WIDTH_EFFORT, _EFFORT_A_LEVEL = 50, 10
+"""Breadth first pays where few actions are possible at a time, however long the path is."""
 
 Path = list[Move]
-"""The path goes on by the first step of each move."""
+"""It goes on by the first step of each move."""
 
 
 class _Visit(NamedTuple):
     state: State
-    move: Move
-    previous: "_Visit | None"
-    depth: int = 0
+    move: Move = ()
+    previous: "_Visit | None" = None
 
     def path(self) -> Path:
         moves, visit = [], self
@@ -35,81 +36,104 @@ class _Visit(NamedTuple):
         return moves[::-1]
 
 
+class _Rank(NamedTuple):
+    """Of an action that has yet to be tried. The first three speak of the state before it."""
+
+    is_nothing_new: bool
+    is_unhelpful: bool
+    distance: int
+    age: int
+
+
 @dataclass(frozen=True)
 class Search:
     space: StateSpace
     start: State
+    is_usable: Callable[[State, Step], bool]
     is_goal: Callable[[State], bool]
     relaxed_goal: Goal
-    is_usable: Callable[[State, Step], bool]
+    is_planned: Callable[[State], bool] = lambda _: False
+    """The plan already has a way on from there, which is second best to the goal."""
     is_straight: bool = False
     """Only bad luck may lead off the path."""
 
     def path(self, effort: int) -> Path | None:
-        path = self.by_width() or self.by_estimate(effort)
+        path = self._by_width(effort) or self._by_estimate(effort)
         return path and self._branching_early(path)
 
-    def by_width(self) -> Path | None:
+    def _by_width(self, effort: int) -> Path | None:
         """Breadth first, through the states that show a new fact: IW(1). Its paths are short."""
-        space, start = self.space, self.start
-        until, queue = space.effort - _WIDTH_EFFORT, deque([_Visit(start, (), None)])
+        level, last = [_Visit(self.start)], self.space.effort - effort
+        until = max(last, self.space.effort - _WIDTH_EFFORT)
         novelty = _Novelty()
-        novelty.note(start)
-        while queue and space.effort > until - _EFFORT_A_LEVEL * queue[0].depth:
-            visit = queue.popleft()
-            moves = Moves(space, visit.state, self.is_usable)
-            for step in filter(None, map(moves.step, self._options(visit.state))):
-                is_goal = self.is_goal(step.target)
-                if (is_goal or novelty.has_news(step.target)) and (move := self._move(moves, step)):
-                    queue.append(_Visit(step.target, move, visit, visit.depth + 1))
-                    if is_goal:
-                        return queue[-1].path()
-                    novelty.note(step.target)
+        novelty.note(self.start.belief)
+        while level and self.space.effort > until:
+            following, planned = [], None
+            for visit in level:
+                if self.space.effort <= until:
+                    break
+                moves = Moves(self.space, visit.state, self.is_usable)
+                steps = list(filter(None, map(moves.step, self._options(visit.state))))
+                for step in sorted(steps, key=lambda step: not self.is_goal(step.target)):
+                    state, ends = step.target, self._ends(step.target)
+                    is_new = novelty.has_news(state, visit.state)
+                    if (ends or is_new) and (move := self._move(moves, step)):
+                        following.append(reached := _Visit(state, move, visit))
+                        novelty.note(state.belief, state.ready)
+                        if ends and self.is_goal(state):
+                            return reached.path()
+                        planned = planned or (reached if ends else None)
+            if planned:
+                return planned.path()
+            level, until = following, max(last, until - _EFFORT_A_LEVEL)
         return None
 
-    def by_estimate(self, effort: int) -> Path | None:
-        """Best first, by novelty and then by the parent's estimate. It visits every state in the end."""
-        space, until, order = self.space, self.space.effort - effort, count()
+    def _by_estimate(self, effort: int) -> Path | None:
+        """Best first, by novelty among the states with the same estimate. It prunes nothing."""
+        until, ages = self.space.effort - effort, count()
         novelties, seen = defaultdict[int, _Novelty](_Novelty), {self.start}
-        queue: list[tuple[tuple[bool, bool, int, int], _Visit, Moves, Action]] = []
+        queue: list[tuple[_Rank, _Visit, Moves, Action]] = []
 
         def expand(visit: _Visit) -> None:
-            if found := estimate(space, visit.state, self.relaxed_goal):
-                moves, novelty = (
-                    Moves(space, visit.state, self.is_usable),
-                    novelties[found.distance],
-                )
-                is_old = not novelty.has_news(visit.state)
-                novelty.note(visit.state)
-                for action in self._options(visit.state):
-                    helps = action in found.helpful or bool(action.needs & found.observed)
-                    rank = is_old, not helps, found.distance, next(order)
-                    heappush(queue, (rank, visit, moves, action))
+            state = visit.state
+            if not (found := estimate(self.space, state, self.relaxed_goal)):
+                return
+            moves, novelty = Moves(self.space, state, self.is_usable), novelties[found.distance]
+            is_new = not visit.previous or novelty.has_news(state, visit.previous.state)
+            novelty.note(state.belief, state.ready if visit.previous else 0)
+            for action in self._options(state):
+                helps = action in found.helpful or action.needs & found.observed
+                rank = _Rank(not is_new, not helps, found.distance, next(ages))
+                heappush(queue, (rank, visit, moves, action))
 
-        if effort:
-            expand(_Visit(self.start, (), None))
-        while queue and space.effort > until:
+        expand(_Visit(self.start))
+        while queue and self.space.effort > until:
             _, visit, moves, action = heappop(queue)
             if not (step := moves.step(action)):
                 continue
-            is_goal = self.is_goal(step.target)
-            if (is_goal or step.target not in seen) and (move := self._move(moves, step)):
+            ends = self._ends(step.target)
+            if (ends or step.target not in seen) and (move := self._move(moves, step)):
                 reached = _Visit(step.target, move, visit)
-                if is_goal:
+                if ends:
                     return self._shortened(reached.path())
                 seen.add(step.target)
                 expand(reached)
         return None
 
-    def _options(self, state: State) -> Iterator[Action]:
-        """A look at what is certain does nothing, unless it passes the turn or nothing is owed."""
+    def _ends(self, state: State) -> bool:
+        return self.is_goal(state) or self.is_planned(state)
+
+    def _options(self, state: State) -> list[Action]:
+        """Looks come first: of two ways that are equally short, one without a command is better."""
         certain, followers = state.belief.certain, self.space.followers
-        possible = self.space.possible(state.belief, state.ready)
-        # Of two ways that are equally short, the one without a command is found first.
-        for action in sorted(possible, key=lambda action: not action.is_test):
-            is_idle = action.is_test and not action.needs & ~certain
-            if not is_idle or followers(action) & ~state.ready or not state.watched:
-                yield action
+        looks, commands = [], []
+        for action in self.space.possible(state.belief, state.ready):
+            if not action.is_test:
+                commands.append(action)
+            # A look at what is certain does nothing, unless it passes the turn or nothing is owed.
+            elif action.needs & ~certain or followers(action) & ~state.ready or not state.watched:
+                looks.append(action)
+        return looks + commands
 
     def _move(self, moves: Moves, step: Step) -> Move | None:
         move = moves.around(step) if step.is_lucky else None
@@ -119,10 +143,9 @@ class Search:
         """Leaves out each action that the goal can do without, with those that depend on it."""
         position = 0
         while position < len(path):
-            start = path[position - 1][0].target if position else self.start
             later = [move[0].action for move in path[position + 1 :]]
-            shorter = list(self._replay(start, later, may_skip=True))
-            ends = (k for k, move in enumerate(shorter, 1) if self.is_goal(move[0].target))
+            shorter = list(self._replay(self._before(path, position), later, may_skip=True))
+            ends = (k for k, move in enumerate(shorter, 1) if self._ends(move[0].target))
             if length := next(ends, 0):
                 path = path[:position] + shorter[:length]
             else:
@@ -133,20 +156,24 @@ class Search:
         """A step that only the hoped-for outcome needs waits until that outcome is known."""
         for branch in [k for k, move in enumerate(path) if branches(move)]:
             for position in reversed(range(branch)):
-                start = path[position - 1][0].target if position else self.start
                 first, *others = (move[0].action for move in path[position : branch + 1])
-                end = path[branch][0].target
-                steps = list(self._replay(start, [*others, first], may_skip=False))
-                if len(steps) > len(others) and steps[-1][0].target == end:
+                steps = list(self._replay(self._before(path, position), [*others, first]))
+                if len(steps) > len(others) and steps[-1][0].target == path[branch][0].target:
                     path[position : branch + 1] = steps
                     branch -= 1
         return path
 
-    def _replay(self, state: State, actions: list[Action], may_skip: bool) -> Iterator[Move]:
+    def _before(self, path: Path, position: int) -> State:
+        return path[position - 1][0].target if position else self.start
+
+    def _replay(
+        self, state: State, actions: list[Action], may_skip: bool = False
+    ) -> Iterator[Move]:
         for action in actions:
-            moves, move = Moves(self.space, state, self.is_usable), None
+            move = None
             if state.ready >> action.number & 1 and state.belief.may_cover(action.needs):
-                move = (step := moves.step(action)) and self._move(moves, step)
+                moves = Moves(self.space, state, self.is_usable)
+                move = self._move(moves, step) if (step := moves.step(action)) else None
             if move:
                 yield move
                 state = move[0].target
@@ -160,17 +187,20 @@ class _Novelty:
     def __init__(self) -> None:
         self._certain = self._possible = self._impossible = self._ready = 0
 
-    def has_news(self, state: State) -> bool:
-        belief = state.belief
+    def has_news(self, state: State, before: State) -> bool:
+        """To rule something out counts too, although it leads back to facts that were seen."""
+        belief, earlier = state.belief, before.belief.possible
         return bool(
-            belief.certain & ~self._certain
+            (belief.possible != earlier and not belief.possible & ~earlier)
+            or belief.certain & ~self._certain
             or belief.possible & ~self._possible
             or ~belief.possible & ~self._impossible
             or state.ready & ~self._ready
         )
 
-    def note(self, state: State) -> None:
-        self._certain |= state.belief.certain
-        self._possible |= state.belief.possible
-        self._impossible |= ~state.belief.possible
-        self._ready |= state.ready
+    def note(self, belief: Belief, ready: int = 0) -> None:
+        """At the start everything may be ready, and then no passing of the turn would be news."""
+        self._certain |= belief.certain
+        self._possible |= belief.possible
+        self._impossible |= ~belief.possible
+        self._ready |= ready

@@ -76,8 +76,13 @@ class StateSpace:
 
     def possible(self, belief: Belief, among: int = -1) -> list[Action]:
         actions = map(self.actions.all.__getitem__, members(self.candidates(belief) & among))
-        missing = ~belief.possible
-        return [a for a in actions if not a.needs & missing and belief.may_cover(a.needs)]
+        missing, uncertain = ~belief.possible, ~belief.certain
+        return [
+            action
+            for action in actions
+            if not action.needs & uncertain
+            or (not action.needs & missing and belief.may_cover(action.needs))
+        ]
 
     def step(self, state: State, action: Action) -> Step | None:
         """Of an action that is possible. None if that may lead into a danger."""

@@ -10,7 +10,7 @@ from petrisynth.controllers.tables import HEADER, Tables
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result
 from petrisynth.model.strategy import Strategy
-from petrisynth.views.decisions import DECISIONS_HEADER, STATES_HEADER, decisions
+from petrisynth.views.behaviour import behaviour
 from petrisynth.views.pictures.figure import (
     Figure,
     controllers_figure,
@@ -73,9 +73,8 @@ def render_report(game: Game, result: Result) -> str:
 
 def _strategy_parts(found: Strategy) -> tuple[Strategy, dict[str, str], list[str]]:
     """The net to play on, its pictures and its tables."""
-    rows, moves = decisions(found)
-    choices = table(DECISIONS_HEADER, rows) + table(STATES_HEADER, moves) * bool(moves)
-    cards = [card("Decisions", choices if rows else note(NO_DECISIONS))]
+    choices = "".join(table(header, rows) for header, rows in behaviour(found))
+    cards = [card("Decisions", choices or note(NO_DECISIONS))]
     if len(found.net.places) > MAX_PLACES_FOR_CONTROLLERS:
         cards.append(card("Controllers", note("They are too large; --controllers writes them.")))
         return found, {"strategy": _picture(strategy_figure(found))}, cards

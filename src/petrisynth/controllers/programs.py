@@ -1,0 +1,122 @@
+"""A cyclic controller as a numbered sequence of what it waits for and does.
+
+Folding leaves states that allow several transitions of which only one can be next. So a line of a
+program is not a state but what can really follow, as the graph of all plays shows it.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from petrisynth.checker.cycles import Arrow
+from petrisynth.checker.persistence import Persistence
+from petrisynth.checker.play_graph import PlayGraph
+from petrisynth.controllers.distribution import Distribution
+from petrisynth.model.strategy import Strategy
+
+_EFFORT = 1_000_000
+"""For the graph of plays: about a second. Beyond it, a line lists all that its state allows."""
+_START = -1
+
+_Options = tuple[int, ...]
+"""Transitions of the strategy."""
+
+
+class Option(NamedTuple):
+    transition: int
+    """Of the strategy."""
+    then: int | None
+    """The index of the next line, unless the controller halts."""
+    may_block: bool
+    """It waits for a move of somebody else."""
+
+
+Program = list[list[Option]]
+
+
+def programs(distribution: Distribution) -> dict[str, Program] | None:
+    """By the names of the controllers. None if one of them comes, goes, or changes its team."""
+    strategy, owners = distribution.strategy, distribution.owners
+    net, environment = strategy.net, strategy.game.environment
+    is_own = [label not in environment for label in strategy.place_labels]
+    controllers = {owners[place]: place for place in net.initial if is_own[place]}
+    if any((owner in controllers) != own for owner, own in zip(owners, is_own, strict=True)):
+        return None
+    for preset, postset in zip(net.presets, net.postsets, strict=True):
+        if {owners[p] for p in postset if is_own[p]} - {owners[p] for p in preset}:
+            return None
+    plays = _Plays(strategy)
+    return {
+        distribution.players[owner]: _program(plays, start, owners)
+        for owner, start in controllers.items()
+    }
+
+
+def _program(plays: "_Plays", start: int, owners: list[int]) -> Program:
+    postsets = plays.net.postsets
+
+    def after(transition: int) -> _Options:
+        places = (place for place in postsets[transition] if owners[place] == owners[start])
+        return next((plays.following(transition, place) for place in places), ())
+
+    # Depth first, so that most lines go on with the one below.
+    lines: dict[_Options, int] = {}
+    stack = [plays.following(_START, start)]
+    while stack:
+        if (options := stack.pop()) and options not in lines:
+            lines[options] = len(lines)
+            stack += map(after, reversed(options))
+    return [
+        [Option(t, lines.get(after(t)), t in plays.blocking) for t in options] for options in lines
+    ]
+
+
+class _Plays:
+    def __init__(self, strategy: Strategy) -> None:
+        self.net = net = strategy.net
+        graph = PlayGraph(Persistence(strategy, safe=True), net.initial, None, effort=_EFFORT)
+        self._is_complete = graph.effort > 0
+        self._entering = defaultdict[int, list[Arrow]](list)
+        self._sources = defaultdict[int | None, list[int]](list)
+        for arrow in graph.arrows:
+            self._entering[arrow.target].append(arrow)
+            self._sources[arrow.transition].append(arrow.source)
+        self.blocking: set[int] = set()
+        self._following = defaultdict[tuple[int, int], list[int]](list)
+        for t, label in enumerate(strategy.transition_labels):
+            own = [
+                p
+                for p in net.presets[t]
+                if strategy.place_labels[p] not in strategy.game.environment
+            ]
+            for place in own:
+                is_plain = strategy.game.system_tokens[label] > 1 and len(net.consumers[place]) == 1
+                for cause in (
+                    (_START, *net.producers[place]) if is_plain else self._causes(t, place)
+                ):
+                    self._following[cause, place].append(t)
+
+    def following(self, cause: int, place: int) -> _Options:
+        """What can take the token that the `cause` has put on the place."""
+        return (
+            tuple(self._following[cause, place]) if self._is_complete else self.net.consumers[place]
+        )
+
+    def _causes(self, transition: int, place: int) -> set[int]:
+        """Walks back from each firing to the arrival of the token, and notes what it waited for."""
+        causes, inputs = set[int](), set(self.net.presets[transition])
+        queue = list(self._sources[transition])
+        seen = set(queue)
+        for node in queue:
+            if node == 0 and place in self.net.initial:
+                causes.add(_START)
+            for source, _, earlier, *_ in self._entering[node]:
+                assert earlier is not None
+                if place in self.net.postsets[earlier]:
+                    causes.add(earlier)
+                    continue
+                if not inputs.isdisjoint(self.net.postsets[earlier]):
+                    self.blocking.add(transition)
+                if source not in seen:
+                    seen.add(source)
+                    queue.append(source)
+        return causes

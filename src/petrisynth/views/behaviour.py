@@ -1,0 +1,92 @@
+"""What a strategy does, as tables: a program for each cyclic controller, or else rules."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from petrisynth.controllers.distribution import distribute
+from petrisynth.controllers.programs import Option, Program, programs
+from petrisynth.model.strategy import Strategy
+from petrisynth.views.decisions import DECISIONS_HEADER, STATES_HEADER, decisions
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+def behaviour(strategy: Strategy) -> list[Table]:
+    """No table at all if the system has nothing to decide."""
+    if _is_cyclic_with_memory(strategy):
+        distribution = distribute(strategy)
+        if found := programs(distribution):
+            writer = _Writer(distribution.strategy, found)
+            return [
+                Table((name, "", "", ""), list(writer.rows(name))) for name in found if found[name]
+            ]
+    tables = map(Table, (DECISIONS_HEADER, STATES_HEADER), decisions(strategy))
+    return [table for table in tables if table.rows]
+
+
+def _is_cyclic_with_memory(strategy: Strategy) -> bool:
+    """Without memory, one rule for each place says it all."""
+    net, game, labels = strategy.net, strategy.game, strategy.transition_labels
+    own = [label for label in strategy.place_labels if label not in game.environment]
+    endless = net.self_feeding(range(len(net.transitions)))
+    return len(set(own)) < len(own) and any(game.system_tokens[labels[t]] for t in endless)
+
+
+class _Writer:
+    def __init__(self, strategy: Strategy, found: dict[str, Program]) -> None:
+        self._strategy, self._programs = strategy, found
+        self._lines = defaultdict[int, list[tuple[str, int]]](list)
+        """For each transition, the controllers and the numbers of the lines that have it."""
+        for name, program in found.items():
+            for number, line in enumerate(program, 1):
+                for option in line:
+                    self._lines[option.transition].append((name, number))
+
+    def rows(self, name: str) -> Iterator[tuple[str, str, str, str]]:
+        labels, game = self._strategy.transition_labels, self._strategy.game
+        for index, line in enumerate(self._programs[name]):
+            alike = defaultdict[tuple[int, int | None], list[Option]](list)
+            for option in line:
+                alike[labels[option.transition], option.then].append(option)
+            names = [label for label, _ in alike]
+            for row, ((label, then), options) in enumerate(alike.items()):
+                what = game.transition_names[label]
+                if names.count(label) > 1:
+                    what += self._partners(name, options)
+                onward = "halt" if then is None else f"go to {then + 1}"
+                if then == index + 1 and len(alike) == 1:
+                    onward = ""
+                if row:
+                    yield "", "or", what, onward
+                else:
+                    yield str(index + 1), self._verb(line, len(set(names))), what, onward
+
+    def _verb(self, line: list[Option], choices: int) -> str:
+        game, label = self._strategy.game, self._strategy.transition_labels[line[0].transition]
+        if choices == 1 and game.system_tokens[label] > 1:
+            return "meet for"
+        is_look = game.net.presets[label] == game.net.postsets[label]
+        waits = choices > 1 or any(option.may_block for option in line)
+        return "wait for" if waits or (is_look and label in game.environment_transitions) else "do"
+
+    def _partners(self, name: str, options: list[Option]) -> str:
+        """What sets these copies of a transition apart: where the others are."""
+        strategy, numbers = self._strategy, defaultdict[str, set[int]](set)
+        for option in options:
+            for other, number in self._lines[option.transition]:
+                numbers[other].add(number)
+        del numbers[name]
+        where = [f"{other} at {' or '.join(map(str, sorted(at)))}" for other, at in numbers.items()]
+        if not where:
+            inputs = {
+                place for option in options for place in strategy.net.presets[option.transition]
+            }
+            theirs = (
+                p for p in sorted(inputs) if strategy.place_labels[p] in strategy.game.environment
+            )
+            return f" with {' or '.join(strategy.state_names[place] for place in theirs)}"
+        return f" with {', '.join(where)}"

@@ -63,6 +63,10 @@ class Judge:
     def first_failure(self) -> Failure | None:
         return next(self.failures(), None)
 
+    def first_failure_in_a_marking(self) -> Failure | None:
+        """Leaves out progress, which costs the most. None does not mean that the strategy wins."""
+        return next(self._failures_in_markings(), None)
+
     def failures(self) -> Iterator[Failure]:
         """The ways in which the strategy loses, short ones first. None at all means it wins."""
         failure = None

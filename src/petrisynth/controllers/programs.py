@@ -4,7 +4,8 @@ Folding leaves states that allow several transitions of which only one can be ne
 program is not a state but what can really follow, as the graph of all plays shows it.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 from petrisynth.checker.cycles import Arrow
@@ -58,20 +59,41 @@ def _program(plays: "_Plays", start: int, owners: list[int]) -> Program:
         places = (place for place in postsets[transition] if owners[place] == owners[start])
         return next((plays.following(transition, place) for place in places), ())
 
-    # Depth first, so that most lines go on with the one below.
-    lines: dict[_Options, int] = {}
-    stack = [plays.following(_START, start)]
+    lines = _depth_first(plays.following(_START, start), after)
+    # Lines that read alike and go on alike become one. Where others listen, copies do differ.
+    same: dict[_Options, _Options] = {(): ()} | dict.fromkeys(lines, lines[0] if lines else ())
+    while True:
+        firsts: dict[Hashable, _Options] = {}
+        refined = same | {
+            line: firsts.setdefault(
+                frozenset((plays.wording(t), same[after(t)]) for t in line), line
+            )
+            for line in lines
+        }
+        if len(set(refined.values())) == len(set(same.values())):
+            break
+        same = refined
+    kept = _depth_first(same[lines[0]], lambda t: same[after(t)]) if lines else []
+    numbers = {line: number for number, line in enumerate(kept)}
+    return [
+        [Option(t, numbers.get(same[after(t)]), t in plays.blocking) for t in line] for line in kept
+    ]
+
+
+def _depth_first(first: _Options, after: Callable[[int], _Options]) -> list[_Options]:
+    """So that most lines go on with the one below."""
+    lines: dict[_Options, None] = {}
+    stack = [first]
     while stack:
         if (options := stack.pop()) and options not in lines:
-            lines[options] = len(lines)
+            lines[options] = None
             stack += map(after, reversed(options))
-    return [
-        [Option(t, lines.get(after(t)), t in plays.blocking) for t in options] for options in lines
-    ]
+    return list(lines)
 
 
 class _Plays:
     def __init__(self, strategy: Strategy) -> None:
+        self._strategy, self._copies = strategy, Counter(strategy.place_labels)
         self.net = net = strategy.net
         graph = PlayGraph(Persistence(strategy, safe=True), net.initial, None, effort=_EFFORT)
         self._is_complete = graph.effort > 0
@@ -100,6 +122,14 @@ class _Plays:
         return (
             tuple(self._following[cause, place]) if self._is_complete else self.net.consumers[place]
         )
+
+    def wording(self, transition: int) -> tuple[int, int | None]:
+        """Its label; and unless the controller takes it alone with plain hardware, itself."""
+        label = self._strategy.transition_labels[transition]
+        labels = [self._strategy.place_labels[place] for place in self.net.postsets[transition]]
+        copied = [x for x in labels if self._copies[x] > 1 and x in self._strategy.game.environment]
+        is_heard = self._strategy.game.system_tokens[label] > 1 or copied
+        return label, transition if is_heard else None
 
     def _causes(self, transition: int, place: int) -> set[int]:
         """Walks back from each firing to the arrival of the token, and notes what it waited for."""

@@ -18,9 +18,11 @@ def tokens_on(marked: Marked, place: int) -> Marked:
 
 def instances(marked: Marked, arcs: Weights) -> Iterator[Marked]:
     """The ways to take these tokens. Those with equal marks stand for each other."""
+    standing = [(tokens_on(marked, place), count) for place, count in arcs]
+    if all(len(there) == count for there, count in standing):
+        return iter([sum((there for there, _ in standing), ())])
     ways = []
-    for place, count in arcs:
-        there = tokens_on(marked, place)
+    for there, count in standing:
         enough = [token for i, token in enumerate(there) if i < count or there[i - count] != token]
         ways.append(dict.fromkeys(combinations(enough, count)))
     return (sum(way, ()) for way in product(*ways))

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from petrisynth.checker.judge import Judge
 from petrisynth.model.game import Game
 from petrisynth.model.net import Multiset, multiset
-from petrisynth.model.objective import Objective
 from petrisynth.model.strategy import Strategy, StrategyBuilder
 from petrisynth.model.union_find import root
 
@@ -31,7 +30,7 @@ def without_needless_waits(strategy: Strategy) -> Strategy:
     """Skips each look at the environment without which the strategy stays safe."""
     game, effort = strategy.game, _TRIAL_EFFORT
     # The same moves happen as before, so progress is left to the last check.
-    only_safety, skipped = replace(game, objective=Objective()), dict[int, _Step]()
+    skipped: dict[int, _Step] = {}
     for step in _steps(strategy).values():
         label = strategy.transition_labels[step.transition]
         is_look = game.net.presets[label] == game.net.postsets[label]
@@ -39,13 +38,13 @@ def without_needless_waits(strategy: Strategy) -> Strategy:
             if _after(step.target, skipped) == step.source:
                 continue
             trial = skipped | {step.source: step}
-            judge = Judge(_skipping(strategy, trial, only_safety), safe_only=True)
-            if judge.first_failure() is None:
+            judge = Judge(_skipping(strategy, trial), safe_only=True)
+            if judge.first_failure_in_a_marking() is None:
                 skipped = trial
             effort -= len(judge.prefix.places) + len(strategy.place_labels)
             if effort < 0:
                 break
-    return _skipping(strategy, skipped, game) if skipped else strategy
+    return _skipping(strategy, skipped) if skipped else strategy
 
 
 def _after(place: int, skipped: dict[int, _Step]) -> int:
@@ -54,8 +53,8 @@ def _after(place: int, skipped: dict[int, _Step]) -> int:
     return place
 
 
-def _skipping(strategy: Strategy, skipped: dict[int, _Step], game: Game) -> Strategy:
-    net, builder = strategy.net, StrategyBuilder(game)
+def _skipping(strategy: Strategy, skipped: dict[int, _Step]) -> Strategy:
+    net, builder = strategy.net, StrategyBuilder(strategy.game)
     gone = {step.transition for step in skipped.values()}
 
     def copies(places: Multiset) -> list[int]:

@@ -71,7 +71,7 @@ class _Engine:
         task, net = self._task, self._task.game.net
         with suppress(TooManyCopiesError, UnboundedStrategyError), task.progress.phase("check"):
             judge = Judge(Projection(space.actions, nodes, remembers).draft)
-            if not (failure := judge.first_failure()):
+            if not (failure := judge.first_failure_in_a_marking()):
                 return _finished(task, judge.prefix)
             rivals = (judge.prefix.events[event].label for event in failure.instances)
             self._clashing.update(t for t in rivals if net.presets[t] != net.postsets[t])
@@ -79,13 +79,16 @@ class _Engine:
 
 
 def _finished(task: Task, prefix: Prefix) -> Strategy | None:
-    """Of a projection that wins."""
+    """Of a projection that is fine in every marking. Progress is checked once, at the end."""
     if not prefix.safe:
         return finished_draft(prefix, task.progress)
     with task.progress.phase("extract"):
-        net = prefix.reachable_net()
-        eager = with_late_waits(without_needless_waits(net))
-        if eager is not net and (certified := certify(eager, task.progress)):
-            prefix = certified.prefix
-        certified = certify(folded(prefix, task.formula), task.progress)
-        return certified.strategy if certified else finished_draft(prefix, task.progress)
+        net, candidates = prefix.reachable_net(), [prefix]
+        if (eager := with_late_waits(without_needless_waits(net))) is not net:
+            judge = Judge(eager, safe_only=True)
+            if judge.first_failure_in_a_marking() is None:
+                candidates.insert(0, judge.prefix)
+        for candidate in candidates:
+            if certified := certify(folded(candidate, task.formula), task.progress):
+                return certified.strategy
+    return None

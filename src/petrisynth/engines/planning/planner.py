@@ -136,8 +136,7 @@ class Planner:
         # All outcomes keep to the duty that the first path has found to be nearest.
         if reached := [group for group in phase.aims if not group & path[-1][0].target.watched]:
             phase = phase._replace(aims=frozenset([min(reached)]))
-        if not branches(path[0]) and any(map(branches, path)):
-            # The branch may be a race, which it is better to wait out than to watch.
+        if _may_race(state, path):
             effort = _SURE_PATH_EFFORT * (before - space.effort)
             path = replace(search_for(phase), is_straight=True).path(effort) or path
         length = next((k for k, move in enumerate(path, 1) if branches(move)), len(path))
@@ -203,3 +202,15 @@ def _sure_path(search_from: Callable[[State], Search], start: State, effort: int
         return path
     others = (step.target for move in path for step in move[1:] if step.is_lucky)
     return path if all(search.is_goal(state) or straight(state) for state in others) else None
+
+
+def _may_race(state: State, path: Path) -> bool:
+    """It commands a part that may still be moving, and branches later. To wait may avoid that."""
+    has_interfered = False
+    for move in path:
+        if branches(move):
+            return has_interfered
+        action, after, _ = move[0]
+        has_interfered |= not action.is_test and bool(state.belief.parts_with(action.needs))
+        state = after
+    return False

@@ -115,7 +115,7 @@ class Search:
             if (ends or step.target not in seen) and (move := self._move(moves, step)):
                 reached = _Visit(step.target, move, visit)
                 if ends:
-                    return self._shortened(reached.path())
+                    return self._with_shortcuts(self._shortened(reached.path()))
                 seen.add(step.target)
                 expand(reached)
         return None
@@ -151,6 +151,21 @@ class Search:
             else:
                 position += 1
         return path
+
+    def _with_shortcuts(self, path: Path) -> Path:
+        """Takes one step in place of several that lead to the same state."""
+        positions = {move[0].target: position for position, move in enumerate(path)}
+        shorter: Path = []
+        position = 0
+        while position < len(path):
+            state, best = self._before(path, position), path[position]
+            moves = Moves(self.space, state, self.is_usable)
+            for step in filter(None, map(moves.step, self._options(state))):
+                if positions.get(step.target, 0) > position and (move := self._move(moves, step)):
+                    best, position = move, positions[step.target]
+            shorter.append(best)
+            position += 1
+        return shorter
 
     def _branching_early(self, path: Path) -> Path:
         """A step that only the hoped-for outcome needs waits until that outcome is known."""

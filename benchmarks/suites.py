@@ -58,6 +58,14 @@ _FIXED = {
         "WD": "8",
     },
     "pigeonhole": {"CM": "11-11 14-14 16-15"},
+    "plants": {
+        "stream": "40 100 200 400",
+        "cluster": "64 160 320 640",
+        "factory": "12 30 60 120",
+        "cells": "2 6 25 50",
+        "lift": "4 8",
+        "yard": "4 12",
+    },
     "protocols": _PROTOCOL_PARAMETERS,
     "scaling": {"DW": "20 50 100 200"},
 }
@@ -113,7 +121,7 @@ LINES = (
     Line("arbiter-n", 28),
     Line("broadcast-n", 18),
     Line("channel-n", 64),
-    Line("election-n-0", 9),
+    Line("election-n-0", 4),
     Line("lights-n", 40),
     Line("line-n", 128),
     Line("track-n-1", 28),

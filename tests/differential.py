@@ -130,7 +130,7 @@ def main():
     parser.add_argument("--games", type=int, default=5000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--environments", type=int, choices=(1, 2), default=1)
-    parser.add_argument("--engines", default="bounded,exact,unfolding,symbolic")
+    parser.add_argument("--engines", default="bounded,exact,planning,unfolding,symbolic")
     parser.add_argument("--solver", default="cadical")
     parser.add_argument("--progress", action="store_true", help="objectives beyond safety")
     parser.add_argument("--words", type=Path, metavar="FOLDER", help="audit these games' words")

@@ -115,3 +115,22 @@ def test_the_checker_agrees_with_the_plain_search_over_all_orders(environments):
                 assert waiting == judge.left_waiting(plain, candidate), seed
             seen[failure and failure.violation] += 1
     assert min(seen[None], seen["no-progress"]) >= 20
+
+
+@pytest.mark.parametrize("games", [60, pytest.param(300, marks=long)])
+def test_judging_duties_group_by_group_agrees_with_the_reference(games, monkeypatch):
+    real, tally = liveness.discharges_all, Counter()
+
+    def counted(*arguments):
+        tally[answer := real(*arguments)] += 1
+        return answer
+
+    monkeypatch.setattr(liveness, "discharges_all", counted)
+    monkeypatch.setattr(liveness, "_FEW_GROUPS", 0)
+    for plain in (progress_game(seed, 1 + seed % 2) for seed in range(games)):
+        for n in range(10) if plain.objective == "DUTIES" else ():
+            candidate = random_strategy(plain, n)
+            if candidate and len(candidate.places) < 40:
+                failure = Judge(product_strategy(parse(plain.apt()), candidate)).first_failure()
+                assert bool(failure) == bool(judge.violations(plain, candidate)), (plain, n)
+    assert min(tally[True], tally[False]) > games // 30

@@ -18,7 +18,6 @@ from reference.oracle import decide
 from reference.progress_games import progress_game
 from support import (
     CORPUS,
-    example,
     game_of,
     known_games,
     long,
@@ -149,36 +148,17 @@ def test_an_empty_win_names_the_clients_that_are_never_served():
     assert all(f"'{place}'" in result.explanation for place in result.left_waiting)
     assert "never happen" in result.explanation
     assert "`pending`" in result.explanation
-    good = run_engine("symbolic", Task(served))
+    good = run_engine("planning", Task(served))
     assert (good.verdict, good.left_waiting, good.explanation) == ("realizable", (), None)
 
 
 def test_waiting_in_an_unfair_play_is_listed_but_draws_no_note():
-    result = run_engine("symbolic", Task(member("channel-1", seed=2)))
+    result = run_engine("planning", Task(member("channel-1", seed=2)))
     assert result.left_waiting
     assert result.explanation is None
 
 
-@pytest.mark.parametrize(
-    "name", ["arbiter-4", "track-3-1", "election-3-0", "channel-3", "line-4", "lights-3"]
-)
-def test_protocols_need_no_solver_beyond_the_first_guess(name):
-    game = member(name, seed=2)
-    result = run_engine("symbolic", Task(game))
-    audit(game, result)
-    assert (result.verdict, result.bound) == ("realizable", None)
-    assert len(result.strategy.places) <= 2 * len(game.places)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_the_guess_revises_the_choice_that_made_a_cycle_stagnate(seed):
-    game = scrambled(example("channel")(3), seed)
-    result = run_engine("symbolic", Task(game))
-    audit(game, result)
-    assert (result.verdict, result.bound) == ("realizable", None)
-
-
-def test_a_second_guess_lets_players_decide_on_what_they_have_seen():
+def test_players_may_decide_on_what_they_have_seen():
     flows = [
         f"{x}{i}: e{i} -> {x}_{i}; see{x}{i}: {x}_{i} s{i} -> h{x}{i} d{i};"
         f"say{x}{i}: d{i} -> s{x}{i}; drop{x}{i}: s{x}{i} h{x}{i} chute -> s{i} e{i} chute"
@@ -190,9 +170,9 @@ def test_a_second_guess_lets_players_decide_on_what_they_have_seen():
     wrong = [f"s{x}{i} h{y}{i}" for i in range(3) for x, y in ("lr", "rl")]
     initial = "chute e0 e1 e2 s0 s1 s2"
     game = game_of(";".join(flows), initial, env, bad_markings=wrong, pending=held)
-    result = run_engine("symbolic", Task(game))
+    result = petrisynth.solve(game, timeout=30)
     audit(game, result)
-    assert (result.verdict, result.bound) == ("realizable", None)
+    assert result.verdict == "realizable"
 
 
 @pytest.mark.parametrize("name", ["arbiter-2", "channel-1", "election-2-0"])

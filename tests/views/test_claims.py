@@ -81,7 +81,7 @@ def test_the_audit_notices_a_rule_that_is_not_sufficient():
 
 
 def test_states_that_a_rule_names_come_with_their_moves():
-    result = run_engine("symbolic", Task(game := member("channel-2")))
+    result = run_engine("planning", Task(game := member("channel-2")))
     audit_words(game, result)
     rows, moves = decisions(result.strategy)
     named = {

@@ -13,7 +13,7 @@ from petrisynth.model.strategy import Strategy
 _EFFORT, _LEAST_EFFORT = 300_000, 10_000
 """For finding who is left waiting, in all and for each part, as `PlayGraph` counts it."""
 _FEW_GROUPS = 4
-"""With so few groups of duties, marks cost less than a second graph for each strategy that loses."""
+"""With so few groups, marks cost less than a second graph for each strategy that loses."""
 
 
 class Move(NamedTuple):

@@ -6,6 +6,7 @@ from petrisynth.errors import InputError
 from petrisynth.families import (
     agreement,
     manufacturing,
+    plants,
     progress,
     protocols,
     surveillance,
@@ -40,6 +41,7 @@ FAMILIES = (
     progress.CHANNEL,
     progress.LIGHTS,
     progress.LINE,
+    *plants.PLANTS,
 )
 
 _BY_NAME = {name: family for family in FAMILIES for name in (family.code.lower(), family.name)}

@@ -27,7 +27,7 @@ _LARGE_GAME = 400
 _PATIENCE_SECONDS = 0.8
 _RESERVE_SECONDS = 10
 _PLANNER_PATIENCE_SECONDS = 3
-"""How long another engine's strategy waits for a plan. The slowest plant of the benchmark takes 2."""
+"""How long another engine's strategy waits for a plan. Plants of ordinary size take under 2 s."""
 _OPEN_ENDED = ["planning", "unfolding", "symbolic"]
 """They take any number of environment players, and may end without a verdict."""
 _TICK_SECONDS = 0.05

@@ -24,7 +24,7 @@ from petrisynth.strategies.merging import Copies, merged_greedily
 _MOST_CLAUSES = 100_000
 """Writing so many takes a tenth of a second. Beyond that the greedy result stands."""
 _CONFLICTS = 1_000
-"""For each colour to be saved. A saving is found in far fewer; a proof of none can take any number."""
+"""For each colour. A proof that none can be saved is a pigeonhole problem, and not worth more."""
 
 
 def folded(prefix: Prefix, new_formula: Callable[[], Formula]) -> Strategy:

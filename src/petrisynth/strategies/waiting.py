@@ -68,7 +68,7 @@ def _skipping(strategy: Strategy, skipped: dict[int, _Step]) -> Strategy:
 
 
 def with_late_waits(strategy: Strategy) -> Strategy:
-    """Reorders each run of steps: what need not wait comes before what waits for another machine."""
+    """Reorders each run of steps, so that no command stands behind a wait for another machine."""
     net = strategy.net
     presets, postsets = list(net.presets), list(net.postsets)
     for run in _runs(strategy):

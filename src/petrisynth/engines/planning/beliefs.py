@@ -40,10 +40,10 @@ class Belief:
 
 class Outcome(NamedTuple):
     belief: Belief
-    at_once: int
-    """The facts that may hold right after the action, if the environment has been lucky."""
     new_parts: list[Part]
-    is_lucky: bool
+    is_lucky: bool = True
+    ruled_out: int = 0
+    """The facts that were false when the action fired, if the environment has been lucky."""
 
 
 class _Markings(NamedTuple):
@@ -89,7 +89,8 @@ class Beliefs:
         fired = _Markings(*(list(map(action.fired, side)) for side in before))
         rest = Belief(belief.certain & ~own, belief.parts, belief.possible & ~own)
         outcome = self._settled(rest, touched, fired)
-        return outcome and outcome._replace(is_lucky=is_lucky)
+        ruled_out = union(part.possible for part in touched) & ~union(before.lucky)
+        return outcome and outcome._replace(is_lucky=is_lucky, ruled_out=ruled_out)
 
     def is_within(self, inner: Belief, outer: Belief) -> bool:
         """Whether `outer` has all its markings, and so can stand in for it."""
@@ -120,7 +121,6 @@ class Beliefs:
         constant = reduce(and_, markings.every)
         constant &= ~self._actions.whole_rows(union(markings.every) & ~constant)
         others = rest.possible & ~union(part.possible for part in gone)
-        at_once = others | union(markings.lucky)
         belief = Belief(rest.certain | constant, rest.parts.difference(gone), others | constant)
         varying = _Markings(*({m & ~constant for m in side} for side in markings))
         new: list[Part] = []
@@ -134,7 +134,7 @@ class Beliefs:
                     belief = self._with_part(without, _Markings([token], [token]), new)
         except _UnusableError:
             return None
-        return Outcome(belief, at_once, [part for part in new if part in belief.parts], True)
+        return Outcome(belief, [part for part in new if part in belief.parts])
 
     def _may_react(self, belief: Belief, fact: int) -> bool:
         return any(belief.may_cover(action.needs) for action in self._actions.reactions[fact])

@@ -75,7 +75,7 @@ class Moves:
         return None
 
     def _rank(self, controllers: int) -> Callable[[Step], tuple[bool, ...]]:
-        """Best is an answer of the same controller that is neither a poll nor a needless command."""
+        """Best is an answer of the same controller that is no poll and no needless command."""
         duties, watched = self._space.duties, self._state.watched
         return lambda step: (
             not step.action.controllers & controllers,

@@ -93,7 +93,8 @@ class StateSpace:
         ready = self.followers(action)
         if self.waking:
             ready |= state.ready & self.waking & ~self._passed_over(state, action)
-        watched = self.duties.after(state.watched, action) & outcome.at_once
+        watched = self.duties.after(state.watched & ~outcome.ruled_out, action)
+        watched &= outcome.belief.possible
         for part in outcome.new_parts:
             watched = watched & ~part.scope | part.still_owed(watched)
         return Step(action, State(outcome.belief, ready, watched), outcome.is_lucky)

@@ -125,6 +125,12 @@ LINES = (
     Line("lights-n", 40),
     Line("line-n", 128),
     Line("track-n-1", 28),
+    Line("stream-n", 400),
+    Line("cluster-n", 640),
+    Line("factory-n", 120),
+    Line("cells-n", 50),
+    Line("lift-n", 8),
+    Line("yard-n", 12),
 )
 
 

@@ -81,6 +81,26 @@ def lasting(
             yield component
 
 
+def on_endless_paths(held: list[int], keeps: list[tuple[Arrow, int]]) -> list[tuple[Arrow, int]]:
+    """For each arrow, the bits that some endless path through it keeps for ever, fair or not.
+
+    `held` has the bits of each node, and each arrow comes with those that it leaves alone.
+    """
+    held, leaving = list(held), defaultdict[int, list[tuple[int, int]]](list)
+    entering = defaultdict[int, list[int]](list)
+    for arrow, kept in keeps:
+        leaving[arrow.source].append((arrow.target, kept))
+        entering[arrow.target].append(arrow.source)
+    pending = dict.fromkeys(range(len(held)))
+    while pending:
+        node, _ = pending.popitem()
+        onward = reduce(or_, (held[target] & kept for target, kept in leaving[node]), 0)
+        if held[node] & ~onward:
+            held[node] &= onward
+            pending |= dict.fromkeys(entering[node])
+    return [(arrow, kept & held[arrow.source] & held[arrow.target]) for arrow, kept in keeps]
+
+
 def defects(arrows: list[Arrow]) -> tuple[int, int]:
     """What is neglected and what is denied, if just these arrows recur."""
     asked, granted = (reduce(or_, side) for side in zip(*(a[-2:] for a in arrows), strict=True))

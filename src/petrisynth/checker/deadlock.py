@@ -62,7 +62,7 @@ def _is_refused(
     return all(beside(arcs[0][0]).intersect(resting[place]) for place, _ in arcs) and any(
         next(prefix.cosets(refuser, ((resting[p], n - (p == place)) for p, n in arcs)), None)
         for place, _ in arcs
-        for refuser in resting[place]
+        for refuser in resting[place] & beside(arcs[0][0])
         if transition not in commitments[prefix.places[refuser]]
     )
 

@@ -1,12 +1,14 @@
 """What the maximal plays of a strategy show: a lack of progress, and who is left waiting."""
 
-from collections import defaultdict
+from functools import reduce
+from operator import and_, or_
 from typing import NamedTuple
 
-from petrisynth.checker.cycles import Arrow, lasso, lasting, stagnant
+from petrisynth.checker.cycles import Arrow, lasso, lasting, on_endless_paths, stagnant
 from petrisynth.checker.persistence import Persistence
 from petrisynth.checker.play_graph import PlayGraph
 from petrisynth.checker.single_duties import discharges_all, duty_groups
+from petrisynth.model.concurrency import bits
 from petrisynth.model.net import Multiset
 from petrisynth.model.strategy import Strategy
 
@@ -97,33 +99,27 @@ def left_waiting(strategy: Strategy) -> Waiting:
             # A part may end while another goes on.
             others_go_on = sum(endless) > is_endless
             arrows = [a for cycle in own for a in cycle if others_go_on or a.transition is not None]
-            for place, resting in _resting(graph, arrows, hopeful).items():
-                if found.get(labels[place]) != fair and any(lasting(resting, fair)):
-                    found[labels[place]] = fair
+            for place in bits(_resting(graph, arrows, hopeful, fair)):
+                found[labels[place]] = fair
     return Waiting(found, all(graph.effort > 0 for graph in graphs))
 
 
-def _resting(graph: PlayGraph, arrows: list[Arrow], wanted: set[int]) -> dict[int, list[Arrow]]:
-    """For copies of the wanted places, the arrows of the endless ways that leave a token there."""
+def _resting(graph: PlayGraph, arrows: list[Arrow], wanted: set[int], fair: bool) -> int:
+    """The copies of wanted places, as bits, on which some lasting cycle leaves a token."""
     labels, presets = graph.strategy.place_labels, graph.net.presets
-    leaving, entering = defaultdict[int, list[Arrow]](list), defaultdict[int, list[int]](list)
-    for arrow in arrows:
-        leaving[arrow.source].append(arrow)
-        entering[arrow.target].append(arrow.source)
-    staying = {n: {p for p, _ in graph.markings[n] if labels[p] in wanted} for n in leaving}
-
-    def along(arrow: Arrow) -> set[int]:
-        taken = () if arrow.transition is None else presets[arrow.transition]
-        return (staying[arrow.source] & staying[arrow.target]).difference(taken)
-
-    pending = dict.fromkeys(leaving)
-    while pending:
-        node = pending.popitem()[0]
-        if (places := set().union(*map(along, leaving[node]))) != staying[node]:
-            staying[node] = places
-            pending |= dict.fromkeys(entering[node])
-    resting = defaultdict[int, list[Arrow]](list)
-    for arrow in arrows:
-        for place in along(arrow):
-            resting[place].append(arrow)
-    return resting
+    staying = [
+        sum({1 << place for place, _ in marking if labels[place] in wanted})
+        for marking in graph.markings
+    ]
+    taken = [sum({1 << place for place in preset}) for preset in presets]
+    keeps = [(a, -1 if a.transition is None else ~taken[a.transition]) for a in arrows]
+    along = dict(on_endless_paths(staying, keeps))
+    found, barren = 0, set[frozenset[Arrow]]()
+    for place in bits(reduce(or_, along.values(), 0)):
+        if not found >> place & 1:
+            resting, examined = [a for a, kept in along.items() if kept >> place & 1], set(barren)
+            if cycle := next(lasting(resting, fair, examined), None):
+                found |= reduce(and_, map(along.__getitem__, cycle))
+            else:
+                barren = examined
+    return found

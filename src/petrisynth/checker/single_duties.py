@@ -10,7 +10,7 @@ from collections import defaultdict
 from functools import reduce
 from operator import or_
 
-from petrisynth.checker.cycles import Arrow, lasting
+from petrisynth.checker.cycles import Arrow, lasting, on_endless_paths
 from petrisynth.checker.play_graph import PlayGraph
 from petrisynth.model.concurrency import bits
 from petrisynth.model.game import Game
@@ -48,29 +48,9 @@ def discharges_all(graph: PlayGraph, groups: dict[int, int]) -> bool:
         ending = (p for p in net.presets[arrow.transition] if names.get(labels[p]) not in heirs)
         return ~reduce(or_, map(group_of.__getitem__, ending), 0)
 
-    keeps = [(arrow, kept(arrow)) for arrow in graph.arrows]
-    _narrow_to_endless(owing, keeps)
     by_group = defaultdict[int, list[Arrow]](list)
-    for arrow, groups_kept in keeps:
-        for group in bits(groups_kept & owing[arrow.source] & owing[arrow.target]):
+    for arrow, outlasting in on_endless_paths(owing, [(a, kept(a)) for a in graph.arrows]):
+        for group in bits(outlasting):
             by_group[group].append(arrow)
     examined: set[frozenset[Arrow]] = set()
     return not any(any(lasting(arrows, examined=examined)) for arrows in by_group.values())
-
-
-def _narrow_to_endless(owing: list[int], keeps: list[tuple[Arrow, int]]) -> None:
-    """Leaves at each node the groups whose duty some endless path keeps, fair or not."""
-    leaving, entering = (
-        defaultdict[int, list[tuple[int, int]]](list),
-        defaultdict[int, list[int]](list),
-    )
-    for arrow, kept in keeps:
-        leaving[arrow.source].append((arrow.target, kept))
-        entering[arrow.target].append(arrow.source)
-    pending = dict.fromkeys(range(len(owing)))
-    while pending:
-        node, _ = pending.popitem()
-        onward = reduce(or_, (owing[target] & kept for target, kept in leaving[node]), 0)
-        if owing[node] & ~onward:
-            owing[node] &= onward
-            pending |= dict.fromkeys(entering[node])

@@ -179,7 +179,10 @@ class _Race:
 
     @property
     def delay(self) -> float:
-        """Where a complete engine is sure to apply, the others would mostly cost memory."""
+        """For the next engine. A third one would take the core of the planner."""
+        if "planning" in self.running.values() and len(self.running) > 1:
+            return _PLANNER_PATIENCE_SECONDS
+        # Where a complete engine is sure to apply, the others would mostly cost memory.
         is_spare = self.waiting[0] in _OPEN_ENDED and self.is_decidable and not self.game.monitor
         return _RESERVE_SECONDS if is_spare and self.game.has_one_environment else 0
 

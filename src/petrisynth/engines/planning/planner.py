@@ -20,7 +20,7 @@ from petrisynth.engines.planning.search import Path, Search
 from petrisynth.engines.planning.states import State, StateSpace, Step
 
 _RETURN_EFFORT, _LEAST_RETURN_EFFORT = 20, 200
-"""Steps for each action of the game. The way home through a bridge's lanes takes a tenth of it."""
+"""Steps for each action of the game, and in all. The way down a transfer line takes half of it."""
 _SURE_PATH_EFFORT = 2
 """A path without branches may cost so many times as much to find as one with them did."""
 _MOST_ARRIVALS = 8

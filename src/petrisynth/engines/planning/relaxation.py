@@ -14,8 +14,8 @@ from petrisynth.engines.planning.states import State, StateSpace
 
 _COMMAND_COST = 2
 """An observation costs 1, so that the estimate falls when a command leaves only one to make."""
-_ACTIONS_A_STEP = 6
-"""Looking at so many relaxed actions takes about as long as one real step."""
+_ACTIONS_A_STEP, _SKIPPED_ACTIONS_A_STEP = 6, 36
+"""So many relaxed actions take about as long as one real step; or so many that mostly fail."""
 
 
 class Goal(NamedTuple):
@@ -30,6 +30,9 @@ class Estimate(NamedTuple):
     helpful: set[Action]
     observed: int
     """The facts of the parts that the relaxed plan looks at."""
+
+    def after(self, action: Action) -> "Estimate":
+        return Estimate(self.distance - _COMMAND_COST, self.helpful - {action}, self.observed)
 
 
 class _Exploration:
@@ -90,18 +93,19 @@ def estimate(space: StateSpace, state: State, goal: Goal) -> Estimate | None:
     first = [action for part in belief.parts for action in part.active]
     first += map(space.actions.all.__getitem__, members(space.candidates(belief)))
     actions, last = exploration.actions(first), None
-    while (
-        goal.true & ~exploration.true
-        or goal.false & ~exploration.false
-        or (goal.duties and not (last and discharges[last.number] & goal.duties))
-    ):
-        if not (last := next(actions, None)):
-            break
-    else:
-        space.spend(len(first) // _ACTIONS_A_STEP)
-        return _relaxed_plan(space, state, exploration, goal, last if goal.duties else None)
+
+    def is_reached() -> bool:
+        if goal.duties:
+            return last is not None and bool(discharges[last.number] & goal.duties)
+        return not (goal.true & ~exploration.true or goal.false & ~exploration.false)
+
+    while not is_reached() and (last := next(actions, None)):
+        pass
+    # By now the list has every action that was looked at.
     space.spend(len(first) // _ACTIONS_A_STEP)
-    return None
+    if not is_reached():
+        return None
+    return _relaxed_plan(space, state, exploration, goal, last if goal.duties else None)
 
 
 def _relaxed_plan(
@@ -145,7 +149,7 @@ def is_lost(space: StateSpace, facts: int, possible: int = -1) -> bool:
     if not owed and not is_stuck:
         return False
     exploration = _Exploration(space, possible & ~actions.excluded_by(facts), facts, -1)
-    space.spend(len(actions.all) // _ACTIONS_A_STEP // _ACTIONS_A_STEP)
+    space.spend(len(actions.all) // _SKIPPED_ACTIONS_A_STEP)
     for action in exploration.actions(list(actions.all)):
         owed &= ~duties.discharges[action.number]
         if not owed:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from petrisynth.engines.planning.actions import Action
 from petrisynth.engines.planning.beliefs import Belief
 from petrisynth.engines.planning.moves import Move, Moves, branches
-from petrisynth.engines.planning.relaxation import Goal, estimate
+from petrisynth.engines.planning.relaxation import Estimate, Goal, estimate
 from petrisynth.engines.planning.states import State, StateSpace, Step
 
 _WIDTH_EFFORT, _EFFORT_A_LEVEL = 50, 10
@@ -34,6 +34,12 @@ class _Visit(NamedTuple):
             moves.append(visit.move)
             visit = visit.previous
         return moves[::-1]
+
+
+class _Expanded(NamedTuple):
+    visit: _Visit
+    moves: Moves
+    estimate: Estimate
 
 
 class _Rank(NamedTuple):
@@ -92,11 +98,11 @@ class Search:
         """Best first, by novelty among the states with the same estimate. It prunes nothing."""
         until, ages = self.space.effort - effort, count()
         novelties, seen = defaultdict[int, _Novelty](_Novelty), {self.start}
-        queue: list[tuple[_Rank, _Visit, Moves, Action]] = []
+        queue: list[tuple[_Rank, Action, _Expanded]] = []
 
-        def expand(visit: _Visit) -> None:
+        def expand(visit: _Visit, known: Estimate | None = None) -> None:
             state = visit.state
-            if not (found := estimate(self.space, state, self.relaxed_goal)):
+            if not (found := known or estimate(self.space, state, self.relaxed_goal)):
                 return
             moves, novelty = Moves(self.space, state, self.is_usable), novelties[found.distance]
             is_new = not visit.previous or novelty.has_news(state, visit.previous.state)
@@ -104,11 +110,11 @@ class Search:
             for action in self._options(state):
                 helps = action in found.helpful or action.needs & found.observed
                 rank = _Rank(not is_new, not helps, found.distance, next(ages))
-                heappush(queue, (rank, visit, moves, action))
+                heappush(queue, (rank, action, _Expanded(visit, moves, found)))
 
         expand(_Visit(self.start))
         while queue and self.space.effort > until:
-            _, visit, moves, action = heappop(queue)
+            _, action, (visit, moves, found) = heappop(queue)
             if not (step := moves.step(action)):
                 continue
             ends = self._ends(step.target)
@@ -117,7 +123,9 @@ class Search:
                 if ends:
                     return self._with_shortcuts(self._shortened(reached.path()))
                 seen.add(step.target)
-                expand(reached)
+                # Passing the turn as the relaxed plan says leaves the rest of that plan as it is.
+                is_passing = step.target.belief == visit.state.belief and action in found.helpful
+                expand(reached, found.after(action) if is_passing else None)
         return None
 
     def _ends(self, state: State) -> bool:

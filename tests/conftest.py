@@ -21,7 +21,8 @@ def pytest_configure():
 
 def pytest_collection_modifyitems(config, items):
     for item in items:
-        is_long = item.get_closest_marker("long") or "browser" in item.fixturenames
+        is_marked = item.get_closest_marker("long") or item.get_closest_marker("longest")
+        is_long = is_marked or "browser" in item.fixturenames
         if is_long and not config.getoption("--long"):
             item.add_marker(pytest.mark.skip(reason="a long run; pass --long"))
 
@@ -35,6 +36,8 @@ def forking():
     with pytest.MonkeyPatch.context() as patch:
         for module in "launching", "limits":
             patch.setattr(f"petrisynth.running.{module}.can_fork", lambda: hasattr(os, "fork"))
+        # Engines run in this process here, where a thread for each solver call would cost minutes.
+        patch.setattr("petrisynth.sat._may_be_interrupted", lambda: False)
         yield
 
 

@@ -25,6 +25,7 @@ CORPUS = ROOT.parent / "shared" / "corpus"
 COMMAND = [sys.executable, "-m", "petrisynth"]
 
 long = pytest.mark.long
+longest = pytest.mark.longest
 needs_corpus = pytest.mark.skipif(
     not CORPUS.is_dir(), reason="the corpus of games is not present at ../shared/corpus"
 )

@@ -12,7 +12,7 @@ from reference.oracle import decide
 from reference.plain import PlainGame, PlainStrategy
 from reference.progress_games import OBJECTIVES, progress_game, safe_play
 from reference.random_games import features, random_game, random_strategy, reachable_markings
-from support import CORPUS, known_games, long, needs_corpus, plain_sketch
+from support import CORPUS, known_games, long, longest, needs_corpus, plain_sketch
 
 
 def game(initial, rules, *bad_markings):
@@ -228,6 +228,7 @@ def test_one_surviving_thread_and_none_exclude_each_other():
 
 @long
 @pytest.mark.parametrize("environments", [1, 2])
+@longest
 def test_random_progress_games(environments):
     outcomes = set()
     for seed in range(150):

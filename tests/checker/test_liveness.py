@@ -12,7 +12,7 @@ from petrisynth.model.strategy import permissive
 from reference import judge
 from reference.progress_games import progress_game
 from reference.random_games import random_strategy
-from support import game_of, long
+from support import game_of, long, longest
 
 SPIN = "up: lo -> hi; down: hi -> lo"
 
@@ -117,7 +117,7 @@ def test_the_checker_agrees_with_the_plain_search_over_all_orders(environments):
     assert min(seen[None], seen["no-progress"]) >= 20
 
 
-@pytest.mark.parametrize("games", [60, pytest.param(300, marks=long)])
+@pytest.mark.parametrize("games", [60, pytest.param(300, marks=longest)])
 def test_judging_duties_group_by_group_agrees_with_the_reference(games, monkeypatch):
     real, tally = liveness.discharges_all, Counter()
 

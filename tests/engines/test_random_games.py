@@ -8,7 +8,7 @@ import pytest
 from differential import agree, verdicts
 from petrisynth.engines.decision_sets import losses
 from reference.random_games import features, random_game
-from support import long
+from support import long, longest
 
 BATCH = 50
 
@@ -72,7 +72,7 @@ def doubled(plain):
     )
 
 
-@long
+@longest
 def test_mirror_images_of_losses_change_no_verdict(monkeypatch):
     monkeypatch.setattr(losses, "CUBES_BEFORE_SYMMETRY", 1)
     small = [plain for plain in map(random_game, range(700)) if len(plain.transitions) <= 6]

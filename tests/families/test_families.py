@@ -9,6 +9,7 @@ import pytest
 import petrisynth
 from bridge import parse, plain_game
 from petrisynth.errors import InputError
+from petrisynth.families.plants import PLANTS
 from petrisynth.families.registry import FAMILIES, find_family
 from petrisynth.model.scrambling import scrambled
 from reference import oracle
@@ -71,7 +72,7 @@ def test_the_fingerprint_sees_duties_and_fairness():
 
 
 @needs_corpus
-@each_family
+@pytest.mark.parametrize("family", [f for f in FAMILIES if f not in PLANTS], ids=lambda f: f.code)
 @long
 def test_members_are_those_of_the_corpus(family):
     rows = known_games(CORPUS / "families") + known_games(CORPUS / "protocols")

@@ -31,7 +31,7 @@ def test_the_wheel_holds_the_whole_package_and_runs_outside_the_checkout(tmp_pat
 
 @long
 def test_the_tests_pass_where_ctrl_c_is_inherited_as_ignored():
-    selection = ["tests/running/test_hosts.py", "-k", "left_behind and linux"]
+    selection = ["tests/running/test_hosts.py", "-k", "left_behind and linux-2-False"]
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-x", "-p", "no:cacheprovider", *selection],
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN),

@@ -14,7 +14,17 @@ from petrisynth.strategies.merging import merged
 from reference.plain import TooLarge
 from reference.random_games import random_game
 from reference.smallest import fewest_places
-from support import CORPUS, INSTANCES, game_of, known_games, long, needs_corpus, records, run
+from support import (
+    CORPUS,
+    INSTANCES,
+    game_of,
+    known_games,
+    long,
+    longest,
+    needs_corpus,
+    records,
+    run,
+)
 
 
 def generated(*member):
@@ -67,7 +77,7 @@ def test_merging_never_needs_the_checker_to_save_it(unfolded, environments):
 
 
 @pytest.mark.parametrize("environments", [1, 2])
-@long
+@longest
 def test_minimize_equals_an_exhaustive_search(unfolded, environments):
     compared = improved = 0
     for seed in range(250):

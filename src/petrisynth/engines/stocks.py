@@ -35,10 +35,11 @@ def from_small_scale(task: Task, solve: Callable[[Task], Result]) -> Result | No
     if not (certified := result.strategy and certify(result.strategy, task.progress)):
         return None
     alike = merged(certified.prefix, safe=False)
-    for role in range(FEW):
-        if strategy := finished(_scaled_up(alike, game, role), task.progress):
-            return replace(result, strategy=strategy, bound=None)
-    return None
+    # Where the few act alike, all roles give one net.
+    nets = {net.net: net for net in (_scaled_up(alike, game, role) for role in range(FEW))}
+    won = filter(None, (finished(net, task.progress) for net in nets.values()))
+    smallest = min(won, key=lambda strategy: len(strategy.net.places), default=None)
+    return replace(result, strategy=smallest, bound=None) if smallest else None
 
 
 def _scaled_down(game: Game) -> Game | None:

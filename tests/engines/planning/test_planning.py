@@ -19,7 +19,7 @@ from petrisynth.model.scrambling import scrambled
 from petrisynth.running import race
 from reference.progress_games import progress_game
 from reference.random_games import random_game
-from support import CORPUS, example, game_of, known_games, long, member, needs_corpus
+from support import CORPUS, example, game_of, known_games, long, longest, member, needs_corpus
 
 PLANTS = ["stream-4", "cluster-3", "factory-3", "cells-2", "lift-3", "yard-3"]
 
@@ -277,7 +277,7 @@ def test_a_product_of_parts_is_exactly_the_set_of_possible_markings(name):
     assert compared > 5
 
 
-@pytest.mark.parametrize("games", [60, pytest.param(400, marks=long)])
+@pytest.mark.parametrize("games", [60, pytest.param(400, marks=longest)])
 def test_the_planner_and_the_oracle_agree(games):
     tally = Counter()
     for seed in range(games):

@@ -38,7 +38,6 @@ class Estimate(NamedTuple):
 class _Exploration:
     def __init__(self, space: StateSpace, true: int, certain: int, ready: int) -> None:
         self._space, self.true, self.false, self._ready = space, true, ~certain, ready
-        self.initially_true, self.initially_ready = true, ready
         self.achievers: dict[int, Action] = {}
         self.removers: dict[int, Action] = {}
         self.wakers: dict[Action, Action] = {}

@@ -22,7 +22,7 @@ from petrisynth.strategies.waiting import with_late_waits, without_needless_wait
 GOALS = Goal.SAFETY, Goal.DUTIES
 
 _FIRST_EFFORT, _EFFORT_AN_ACTION = 20_000, 300
-"""In steps of about 50 microseconds. Plants of up to a thousand actions need a third or less."""
+"""In steps of about 50 microseconds. Nearly all plants that were tried need half of it or less."""
 _ATTEMPTS = 5
 """Each takes the actions in another order, with twice the effort."""
 

@@ -14,7 +14,8 @@ BATCH = 50
 
 
 @pytest.mark.parametrize(
-    "first", [0, *(pytest.param(n, marks=long) for n in range(BATCH, 600, BATCH))]
+    "first",
+    [0, *(pytest.param(n, marks=long if n < 300 else longest) for n in range(BATCH, 600, BATCH))],
 )
 def test_engines_and_oracle_agree_with_one_environment_player(first):
     for seed in range(first, first + BATCH):

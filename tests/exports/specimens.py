@@ -8,15 +8,23 @@ import pytest
 import petrisynth
 from bridge import plain_strategy
 from reference.plain import covers, fire
-from support import CORPUS, INSTANCES, known_games, long
+from support import CORPUS, INSTANCES, known_games, long, longest
 
 ROWS = known_games(INSTANCES) + [
     row for row in known_games(CORPUS / "protocols") if int(re.findall(r"\d+", row["file"])[0]) <= 3
 ]
+
+
+def _marks(row):
+    if row["file"] == "relay.apt":
+        return []
+    return [longest if row["file"].endswith(("-3.apt", "-3-0.apt", "-3-1.apt")) else long]
+
+
 each_won_game = pytest.mark.parametrize(
     "path",
     [
-        pytest.param(row["path"], id=row["file"], marks=[long] * (row["file"] != "relay.apt"))
+        pytest.param(row["path"], id=row["file"], marks=_marks(row))
         for row in ROWS
         if row["verdict"] == "realizable"
     ],

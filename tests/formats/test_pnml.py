@@ -10,7 +10,7 @@ from petrisynth.formats.apt_writer import format_apt
 from petrisynth.formats.document import Number
 from petrisynth.formats.pnml.writer import format_pnml
 from petrisynth.formats.reading import read_document
-from support import CORPUS, INSTANCES, long, needs_corpus, run
+from support import CORPUS, INSTANCES, longest, needs_corpus, run
 
 
 def through_pnml(document):
@@ -171,7 +171,7 @@ def test_save_chooses_the_format_by_suffix(tmp_path):
 
 
 @needs_corpus
-@long
+@longest
 def test_every_apt_game_of_the_corpus_survives_pnml():
     for path in (p for t in CORPUS.glob("*/expected.tsv") for p in t.parent.rglob("*.apt")):
         document = read_document(path)

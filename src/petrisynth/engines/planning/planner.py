@@ -20,7 +20,7 @@ from petrisynth.engines.planning.search import Path, Search
 from petrisynth.engines.planning.states import State, StateSpace, Step
 
 _RETURN_EFFORT, _LEAST_RETURN_EFFORT = 20, 200
-"""Steps for each action of the game, and in all. The way down a transfer line takes half of it."""
+"""Steps for each action of the game, of which a long transfer line needs half; and their floor."""
 _SURE_PATH_EFFORT = 2
 """A path without branches may cost so many times as much to find as one with them did."""
 _MOST_ARRIVALS = 8
@@ -128,8 +128,7 @@ class Planner:
             search = self._search(state, phase.is_done, goal)
             return replace(search, is_planned=lambda other: find(other) is not None)
 
-        search = search_for(phase)
-        if not (path := search.path(self._search_effort)):
+        if not (path := search_for(phase).path(self._search_effort)):
             self._lost.add((state.belief, state.ready))
             learn_dead_ends(space, state)
             raise _RestartError
@@ -157,9 +156,8 @@ class Planner:
 
         def search_from(start: State) -> Search:
             goal = Goal(true=home.certain, false=~home.possible)
-            return self._search(start, lambda s: is_within(s.belief, home), goal)
+            return self._search(start, lambda s: space.beliefs.is_within(s.belief, home), goal)
 
-        is_within = space.beliefs.is_within
         if not (path := _sure_path(search_from, state, self._return_effort)):
             self._no_return.add((state.belief, home))
             # Without duties every step ends a phase, so failures must become free in the end.

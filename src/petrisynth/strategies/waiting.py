@@ -113,7 +113,8 @@ def _scheduled(strategy: Strategy, run: list[_Step]) -> list[_Step]:
         causes = (t for p in net.presets[step.transition] for t in net.producers[p])
         return any(own not in strategy.image(net.presets[t]) for t in causes)
 
-    if not (waiting := set(filter(waits, run[:-1]))):
+    waiting = set(filter(waits, run))
+    if waiting.isdisjoint(run[:-1]):
         return run
     machine_of, related = _machines(strategy.game, own)
     levels, reached = {}, defaultdict[int, int](int)
@@ -122,7 +123,7 @@ def _scheduled(strategy: Strategy, run: list[_Step]) -> list[_Step]:
         places = (*net.presets[step.transition], *net.postsets[step.transition])
         machines = {machine_of[labels[p]] for p in places if labels[p] != own}
         level = max((reached[other] for m in machines for other in related[m]), default=0)
-        levels[step] = level + (step in waiting or (step is run[-1] and waits(step)))
+        levels[step] = level + 1 if step in waiting else level
         reached.update(dict.fromkeys(machines, levels[step]))
     return sorted(run, key=levels.__getitem__)
 

@@ -28,6 +28,12 @@ def union(sets: Iterable[int]) -> int:
     return reduce(or_, sets, 0)
 
 
+def at_least(row: int, tokens: int) -> int:
+    """The facts of a place's row that hold if it has so many tokens."""
+    first = row & -row
+    return ((first << tokens) - first) & row
+
+
 @dataclass(eq=False, slots=True)
 class Action:
     number: int
@@ -51,8 +57,7 @@ class Action:
     def fired(self, marking: int) -> int:
         after = marking & ~self.scope | self.outputs
         for row, change in self.counts:
-            tokens = (marking & row).bit_count() + change
-            after |= ((1 << tokens) - 1) * (row & -row) & row
+            after |= at_least(row, (marking & row).bit_count() + change)
         return after
 
 
@@ -88,8 +93,7 @@ class Actions:
         """For each fact, a set of controllable actions that need it. Each is in one set."""
 
     def facts(self, tokens: Multiset) -> int:
-        rows = ((self.rows[place], count) for place, count in weights(tokens))
-        return union(((1 << count) - 1) * (row & -row) & row for row, count in rows)
+        return union(at_least(self.rows[place], count) for place, count in weights(tokens))
 
     def whole_rows(self, facts: int) -> int:
         counted = members(facts >> len(self.rows) << len(self.rows))

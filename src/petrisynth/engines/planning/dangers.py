@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from petrisynth.engines.planning.actions import Action, Actions, members
+from petrisynth.engines.planning.actions import Action, Actions, at_least, members
 from petrisynth.engines.planning.beliefs import Belief
 
 _REGRESSIONS_A_FACT = 10
@@ -65,7 +65,8 @@ class Dangers:
         left = danger & action.scope & ~action.outputs
         for row, change in action.counts:
             tokens = (danger & row).bit_length() - (row & -row).bit_length() + 1 - change
-            before |= ((1 << max(tokens, 0)) - 1) * (row & -row) & row if danger & row else 0
+            if danger & row:
+                before |= at_least(row, max(tokens, 0))
             left &= ~row
         return None if left or before & self._actions.excluded_by(action.needs) else before
 

@@ -52,8 +52,7 @@ class _Exploration:
             if action.needs & ~self.true or action in applied or not self._is_applicable(action):
                 continue
             applied.add(action)
-            gained = action.scope if action.counts else action.outputs
-            gained &= ~self.true & (action.outputs | union(r for r, n in action.counts if n > 0))
+            gained = ~self.true & (action.outputs | union(r for r, n in action.counts if n > 0))
             lost = action.needs & ~action.outputs | union(r for r, n in action.counts if n < 0)
             for fact in members(gained):
                 self.achievers[fact] = action

@@ -32,7 +32,7 @@ class OutOfEffortError(Exception):
 
 
 class StateSpace:
-    """What it has computed and learnt serves all attempts at a game."""
+    """What it has computed and learnt serves all plans of one attempt."""
 
     def __init__(self, game: Game, attempt: int) -> None:
         self.game, self.actions = game, Actions(game, attempt)

@@ -10,8 +10,8 @@ from itertools import combinations, product
 from random import Random
 
 from bridge import parse
+from petrisynth.model.players import Players
 from petrisynth.refutation.easier_game import EasierGame
-from petrisynth.refutation.players import Players
 from petrisynth.refutation.projection import Knowledge, Projection
 from petrisynth.refutation.solution import Solution
 from reference.won_games import won_game

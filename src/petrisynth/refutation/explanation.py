@@ -11,9 +11,9 @@ from petrisynth.explanations.story import explained
 from petrisynth.model.cycles import Edge
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import listing
+from petrisynth.model.players import Players
 from petrisynth.model.result import Play, Result, Verdict, Violation
 from petrisynth.refutation.easier_game import EasierGame, Position
-from petrisynth.refutation.players import Players
 from petrisynth.refutation.plays import real_play
 from petrisynth.refutation.projection import Knowledge, Projection
 from petrisynth.refutation.solution import Solution

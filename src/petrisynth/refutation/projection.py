@@ -13,7 +13,7 @@ from petrisynth.model.bitsets import bits, bitset, union
 from petrisynth.model.monitor import LEDGER
 from petrisynth.model.net import Multiset, covers, weights
 from petrisynth.model.objective import Goal
-from petrisynth.refutation.players import Players
+from petrisynth.model.players import Players
 
 EVERY_TRANSITION = -1
 

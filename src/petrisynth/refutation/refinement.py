@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from petrisynth.model.bitsets import bits
 from petrisynth.model.game import Game
+from petrisynth.model.players import Players
 from petrisynth.model.symmetry import colours
 from petrisynth.refutation.easier_game import EasierGame, Position, Request
-from petrisynth.refutation.players import Players
 from petrisynth.refutation.projection import Knowledge, Projection
 from petrisynth.refutation.solution import Solution
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import counted
+from petrisynth.model.players import Players
 from petrisynth.model.result import Result, Verdict
 from petrisynth.refutation.easier_game import EasierGame
 from petrisynth.refutation.explanation import refutation
-from petrisynth.refutation.players import Players
 from petrisynth.refutation.projection import Knowledge, Projection
 from petrisynth.refutation.refinement import Refinement
 from petrisynth.refutation.solution import Solution

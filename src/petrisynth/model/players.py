@@ -1,6 +1,6 @@
 """Finds the players of a game from its structure: sets of places that one token moves through.
 
-They only guide which places are kept together, so no verdict rests on them.
+They only guide the searches, so no verdict rests on them.
 """
 
 from collections import defaultdict

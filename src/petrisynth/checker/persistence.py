@@ -11,6 +11,7 @@ from functools import cache, cached_property
 from petrisynth.model.concurrency import Concurrency
 from petrisynth.model.marks import Marked, tokens_on
 from petrisynth.model.monitor import LEDGER
+from petrisynth.model.objective import Goal
 from petrisynth.model.strategy import Strategy
 
 
@@ -39,10 +40,28 @@ class Persistence:
             for place in self._free.intersection(own)
             for t in net.consumers[place]
             if t != transition
+            and not self._only_delays(t, transition, place)
             and concurrency.can_cover((*(own | Counter(net.presets[t])).items(),))
         ]
         crowded = (p for p in own if not self._safe and not concurrency.is_safe(p))
         return threats + [t for place in crowded for t in net.producers[place]]
+
+    @cached_property
+    def _recurring(self) -> frozenset[int]:
+        return self.net.self_feeding(range(len(self.net.transitions)))
+
+    def _only_delays(self, rival: int, transition: int, place: int) -> bool:
+        """Both put the token back as it was, so their order changes no marking and no debt.
+
+        The rival fires finitely often, so it cannot starve the transition either.
+        """
+        net, game = self.net, self.strategy.game
+        is_free = game.objective.goal in (Goal.SAFETY, Goal.DUTIES) and (
+            self.strategy.place_labels[place] not in game.objective.places
+        )
+        sides = (side[t] for t in (rival, transition) for side in (net.presets, net.postsets))
+        is_look = all(places.count(place) == 1 for places in sides)
+        return is_free and is_look and rival not in self._recurring
 
     def around(self, seed: int, enabled: Collection[int], marking: Marked) -> list[int]:
         """A persistent set with `seed`: the first member that a play fires could fire at once."""

@@ -135,6 +135,12 @@ class Game(NamedArcs):
         return frozenset(t for t in self.objective.fair if len(self.net.presets[t]) == 1)
 
     @cached_property
+    def unlucky(self) -> frozenset[int]:
+        """The transitions that the environment takes in place of a fair move."""
+        places = (self.net.presets[t][0] for t in self.fair_moves)
+        return frozenset(t for place in places for t in self.net.consumers[place]) - self.fair_moves
+
+    @cached_property
     def watched_places(self) -> frozenset[int]:
         """The places that occur in a bad marking."""
         return frozenset(place for marking in self.bad_markings for place in marking)

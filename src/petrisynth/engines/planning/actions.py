@@ -155,9 +155,6 @@ class Actions:
             if row.bit_count() > 1
         )
         theirs = union(rows[p] | self.facts((p,)) for p in preset if p in game.environment)
-        fair = game.fair_moves
-        rivals = (t for place in preset for t in net.consumers[place] if place in game.environment)
-        is_unlucky = transition not in fair and not fair.isdisjoint(rivals)
         for origins in product(*(self.origins[p].values() for p in preset if p in self.origins)):
             origin = union(origins)
             action = Action(
@@ -169,7 +166,7 @@ class Actions:
                 counts=counts,
                 surplus=theirs & ~needs,
                 controllers=needs & ~theirs,
-                is_unlucky=is_unlucky,
+                is_unlucky=transition in game.unlucky,
                 is_test=preset == postset,
             )
             self.all.append(action)

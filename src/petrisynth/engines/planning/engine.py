@@ -5,9 +5,11 @@ It never refutes, so nothing rests on its shortcuts but whether a strategy is fo
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import Prefix, UnboundedStrategyError
+from petrisynth.engines.planning.automata.search import rounds
 from petrisynth.engines.planning.planner import Planner
 from petrisynth.engines.planning.plans import PlanNode
 from petrisynth.engines.planning.projection import PlanProjection, TooManyCopiesError
@@ -19,7 +21,7 @@ from petrisynth.model.phrases import listing
 from petrisynth.model.result import Result, Verdict
 from petrisynth.model.strategy import Strategy
 from petrisynth.strategies.folding import folded
-from petrisynth.strategies.shrinking import certify, finished_draft
+from petrisynth.strategies.shrinking import certify, finished, finished_draft
 from petrisynth.strategies.waiting import with_late_waits, without_needless_waits
 
 GOALS = Goal.SAFETY, Goal.DUTIES
@@ -27,6 +29,8 @@ GOALS = Goal.SAFETY, Goal.DUTIES
 _NO_PLAN = "no plan was found in which the controllers take turns"
 _FIRST_EFFORT, _EFFORT_AN_ACTION = 20_000, 300
 """In steps of about 50 microseconds. Nearly all plants that were tried need half of it or less."""
+_FIRST_ROUNDS = 100
+"""Of the search for automata. They take about as long as the planner's first effort."""
 _ATTEMPTS = 5
 """Each takes the actions in another order, with twice the effort."""
 
@@ -37,10 +41,8 @@ def solve(task: Task) -> Result:
     engine = _Engine(task)
     for attempt in range(_ATTEMPTS):
         task.reporter.report(f"attempt {attempt + 1}")
-        if strategy := engine.attempt(attempt):
+        if strategy := engine.plan(attempt) or engine.search_automata(attempt):
             return Result(Verdict.REALIZABLE, strategy=strategy)
-        if not engine.has_hope:
-            break
     return engine.undecided
 
 
@@ -50,15 +52,29 @@ class _Engine:
         self._may_wake = [False] if task.game.has_one_controller else [False, True]
         self._clashing: set[int] = set()
         """Transitions for which a controller was woken, and could not tell that they were meant."""
-        self.has_hope = True
+        self._has_hope = True
         self.undecided = Result(Verdict.UNKNOWN, reason=_NO_PLAN)
+        self._automata = rounds(task)
 
-    def attempt(self, number: int) -> Strategy | None:
+    def search_automata(self, attempt: int) -> Strategy | None:
+        """Goes on where the last attempt has stopped."""
+        if not (net := next(filter(None, islice(self._automata, _FIRST_ROUNDS << attempt)), None)):
+            return None
+        with self._task.reporter.phase("check"):
+            judge = Judge(net, safe_only=True)
+            is_safe = judge.first_failure_in_a_marking() is None
+        return (
+            _finished(self._task, judge.prefix) if is_safe else finished(net, self._task.reporter)
+        )
+
+    def plan(self, number: int) -> Strategy | None:
         """Plans with and without waking. Neither kind is always the smaller."""
+        if not self._has_hope:
+            return None
         space, plans = StateSpace(self._task.game, number), list[list[PlanNode]]()
         effort = (_FIRST_EFFORT + _EFFORT_AN_ACTION * len(space.actions.all)) << number
         wakers = (a for a in space.actions.controllable if a.transition not in self._clashing)
-        waking, self.has_hope = sum(1 << action.number for action in wakers), False
+        waking, self._has_hope = sum(1 << action.number for action in wakers), False
         for may_wake in self._may_wake:
             space.effort, space.waking = effort, waking if may_wake else 0
             planner = Planner(space)
@@ -68,8 +84,8 @@ class _Engine:
                 self.undecided = replace(self.undecided, explanation=_told(space, planner.impasse))
                 self._task.reporter.interim(self.undecided)
             # One search may take half of the effort, and what it gives up on counts as lost.
-            self.has_hope |= space.effort < effort // 2
-        self.has_hope |= bool(plans or space.actions.idle)
+            self._has_hope |= space.effort < effort // 2
+        self._has_hope |= bool(plans or space.actions.idle)
         for remembers in False, True:
             for nodes in sorted(plans, key=len):
                 if strategy := self._strategy(space, nodes, remembers):

@@ -1,6 +1,7 @@
 """Makes a winning strategy small, cheaply. Whatever is returned has passed the checker as it is."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 
 from petrisynth.checker.forgetting import confused_copies
@@ -19,6 +20,8 @@ from petrisynth.strategies.trials import simplifications
 
 _FEW_COPIES = 12
 """With more copies than this for like tokens, a net is checked by counting, and not polished."""
+_MANY_EVENTS = 2_000
+"""Likewise if counting them takes so many events. Telling five tokens apart costs tenfold."""
 _MANY_TRANSITIONS = 60
 """Below this, polishing is affordable and symmetry saves nothing."""
 _POLISHING_EFFORT = 4_000
@@ -55,8 +58,10 @@ def finished(net: Strategy, reporter: Reporter) -> Strategy | None:
     certified = None if failure else Certified(net, judge.prefix)
     if failure and failure.violation is None:
         with reporter.phase("extract"):
-            laned = _wins_by_count(net, reporter) and with_lanes(net)
-        if laned and len(laned.net.places) > len(net.net.places) + _FEW_COPIES:
+            counted = _wins_by_count(net, reporter)
+            laned = with_lanes(net) if counted else None
+        is_costly = counted is not None and len(counted.prefix.events) > _MANY_EVENTS
+        if laned and (is_costly or len(laned.net.places) > len(net.net.places) + _FEW_COPIES):
             is_safe = not Concurrency(laned.net).crowded
             return laned if is_safe and _wins_by_count(laned, reporter) else None
         certified = certify(laned, reporter) if laned else None
@@ -70,12 +75,11 @@ def finished_draft(prefix: Prefix, reporter: Reporter) -> Strategy | None:
     return finished(net, reporter)
 
 
-def _wins_by_count(net: Strategy, reporter: Reporter) -> bool:
-    with reporter.phase("check"):
-        try:
-            return Judge(net, counting=True).first_failure() is None
-        except UnboundedStrategyError:
-            return False
+def _wins_by_count(net: Strategy, reporter: Reporter) -> Judge | None:
+    with reporter.phase("check"), suppress(UnboundedStrategyError):
+        judge = Judge(net, counting=True)
+        return None if judge.first_failure() else judge
+    return None
 
 
 def without_memory(

@@ -5,6 +5,7 @@ place has a row of facts, of which the k-th says that it holds at least k tokens
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
 from itertools import product
 from random import Random
@@ -50,7 +51,7 @@ class Action:
 
 
 class Actions:
-    def __init__(self, game: Game, attempt: int) -> None:
+    def __init__(self, game: Game, attempt: int, avoided: Container[int] = ()) -> None:
         """Each attempt has its own order of the actions, by which the search breaks ties."""
         self.game, net = game, game.net
         self.place_of = list(range(len(net.places)))
@@ -74,7 +75,7 @@ class Actions:
         if attempt:
             Random(attempt).shuffle(transitions)
         for transition in transitions:
-            if game.concurrency.can_cover(net.inputs[transition]):
+            if transition not in avoided and game.concurrency.can_cover(net.inputs[transition]):
                 self._add_actions(transition)
         self.controllable = [action for action in self.all if action.controllers]
         self.uncontrollable = [action for action in self.all if not action.controllers]

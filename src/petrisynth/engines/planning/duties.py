@@ -40,6 +40,10 @@ class Duties:
             for heirs in self.heirs
         ]
         """For each action, the groups in which it ends a duty."""
+        self.are_final = bool(names) and all(
+            action.needs & self.pending for action in actions.all if action.outputs & self.pending
+        )
+        """There are duties, and none comes anew once all are discharged."""
         self.groups = cache(self._groups)
 
     def after(self, watched: int, action: Action) -> int:

@@ -52,6 +52,9 @@ class _Engine:
         self._may_wake = [False] if task.game.has_one_controller else [False, True]
         self._clashing: set[int] = set()
         """Transitions for which a controller was woken, and could not tell that they were meant."""
+        self._crossing: list[int] = []
+        """Links between controllers on which both ends waited for the turn. In a tree none can."""
+        self._avoided: set[int] = set()
         self._has_hope = True
         self.undecided = Result(Verdict.UNKNOWN, reason=_NO_PLAN)
         self._automata = rounds(task)
@@ -68,10 +71,17 @@ class _Engine:
         )
 
     def plan(self, number: int) -> Strategy | None:
-        """Plans with and without waking. Neither kind is always the smaller."""
-        if not self._has_hope:
-            return None
-        space, plans = StateSpace(self._task.game, number), list[list[PlanNode]]()
+        """Plans again for as long as that shows a link to do without."""
+        while self._has_hope:
+            self._crossing.clear()
+            if (strategy := self._plan(number)) or not self._crossing:
+                return strategy
+            self._avoided.add(self._crossing[0])
+        return None
+
+    def _plan(self, number: int) -> Strategy | None:
+        """With and without waking. Neither kind is always the smaller."""
+        space, plans = StateSpace(self._task.game, number, self._avoided), list[list[PlanNode]]()
         effort = (_FIRST_EFFORT + _EFFORT_AN_ACTION * len(space.actions.all)) << number
         wakers = (a for a in space.actions.controllable if a.transition not in self._clashing)
         waking, self._has_hope = sum(1 << action.number for action in wakers), False
@@ -100,8 +110,10 @@ class _Engine:
             judge = Judge(PlanProjection(space.actions, nodes, remembers).draft)
             if not (failure := judge.first_failure_in_a_marking()):
                 return _finished(task, judge.prefix)
-            rivals = (judge.prefix.events[event].label for event in failure.instances)
-            self._clashing.update(t for t in rivals if net.presets[t] != net.postsets[t])
+            rivals = [judge.prefix.events[event].label for event in failure.instances]
+            looks = [t for t in rivals if net.presets[t] == net.postsets[t]]
+            self._clashing.update(set(rivals).difference(looks))
+            self._crossing += [t for t in looks if task.game.system_tokens[t] > 1]
         return None
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from petrisynth.engines.planning.actions import Action, Actions
 from petrisynth.engines.planning.duties import Duties
-from petrisynth.model.bitsets import members, union
-from petrisynth.model.cycles import Edge, fair_components
+from petrisynth.model.bitsets import bitset, members, union
+from petrisynth.model.cycles import Edge, fair_components, pre_order
 from petrisynth.model.monitor import FREE
 
 _MOST_CYCLES = 64
@@ -43,6 +43,7 @@ class Part:
         self.scope = actions.whole_rows(self.possible) | union(a.scope for a in self.active)
         """No other part has one of these facts, and none of them counts as certain."""
         self._covering: dict[int, int] = {}
+        self._leading: dict[int, int] = {}
         self._watched: dict[int, int] = {}
 
     def covering(self, facts: int) -> int:
@@ -54,14 +55,12 @@ class Part:
 
     def leading_to(self, facts: int) -> int:
         """The set of its markings from which it can get its share of the facts."""
-        found = {marking for marking in self.markings if not facts & self.scope & ~marking}
-        while more := {
-            marking
-            for marking, steps in self._successors.items()
-            if marking not in found and any(target in found for _, target in steps)
-        }:
-            found |= more
-        return union(1 << k for k, marking in enumerate(self.markings) if marking in found)
+        share = facts & self.scope
+        if share not in self._leading:
+            ends = [marking for marking in self.markings if marking & share == share]
+            found = set(pre_order(ends, self._predecessors.__getitem__))
+            self._leading[share] = bitset(k for k, m in enumerate(self.markings) if m in found)
+        return self._leading[share]
 
     def covering_rests(self, facts: int) -> int:
         return _covering((rest.facts for rest in self.rests), facts & self.scope)
@@ -93,6 +92,14 @@ class Part:
         takers = {a for fact in members(self.possible) for a in self._actions.consumers[fact]}
         partners = (a for a in takers if a.controllers and self.covering(a.needs))
         return sorted(partners, key=lambda action: -action.number)
+
+    @cached_property
+    def _predecessors(self) -> dict[int, list[int]]:
+        sources: dict[int, list[int]] = {marking: [] for marking in self.markings}
+        for marking, steps in self._successors.items():
+            for _, target in steps:
+                sources[target].append(marking)
+        return sources
 
     @cached_property
     def _may_be_kept(self) -> int:

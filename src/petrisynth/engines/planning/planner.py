@@ -48,7 +48,7 @@ class Planner:
         self._search_effort = space.effort // 2
         self._return_effort = _RETURN_EFFORT * self._size
         self._no_return: set[tuple[Belief, Belief]] = set()
-        self._lost: set[tuple[Belief, int]] = set()
+        self._lost: set[State] = set()
         self._setbacks: set[tuple[Belief, Action]] = set()
         self._forgets = False
         """Phases that end in different beliefs go on from their union."""
@@ -133,7 +133,7 @@ class Planner:
 
         if not (path := search_for(phase).path(self._search_effort)):
             self.impasse = self.impasse or state
-            self._lost.add((state.belief, state.ready))
+            self._lost.add(state._replace(watched=0))
             learn_dead_ends(space, state)
             raise _RestartError
         # All outcomes keep to the duty that the first path has found to be nearest.
@@ -190,7 +190,7 @@ class Planner:
         return not is_setback and not self._is_lost(step.target)
 
     def _is_lost(self, state: State) -> bool:
-        return (state.belief, state.ready) in self._lost
+        return state._replace(watched=0) in self._lost
 
 
 def _sure_path(search_from: Callable[[State], Search], start: State, effort: int) -> Path | None:

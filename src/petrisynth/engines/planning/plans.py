@@ -65,7 +65,11 @@ class Plan:
 
         def find(state: State) -> Join | None:
             alike = self._by_belief.get(state.belief, ())
-            nodes = [node for node in alike if not node.move & ~state.ready]
+            nodes = [
+                node
+                for node in alike
+                if not node.move & ~state.ready and not node.state.idle_looks & ~state.idle_looks
+            ]
             owed = self._space.next_round(state).watched if nodes and not state.watched else -1
             for node in sorted(nodes, key=lambda node: node.duties_left):
                 if not owed & ~node.state.watched:

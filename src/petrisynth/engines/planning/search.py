@@ -141,6 +141,9 @@ class Search:
             # A look at what is certain does nothing, unless it passes the turn or nothing is owed.
             elif action.needs & ~certain or followers(action) & ~state.ready or not state.watched:
                 looks.append(action)
+        if self.space.waking:
+            # Both partners may wait for a meeting, so it is best begun when both know the most.
+            commands.sort(key=lambda action: action.controllers.bit_count())
         return looks + commands
 
     def _move(self, moves: Moves, step: Step) -> Move | None:

@@ -1,5 +1,6 @@
 """The states of the search: a belief, whose turn it is, and which duties are watched."""
 
+from collections.abc import Container
 from functools import cache
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ class State(NamedTuple):
     """The actions that cannot have fired before the last one, and so may come next."""
     watched: int
     """The pending facts on which a duty may be that is owed since the round began."""
+    idle_looks: int = 0
+    """Looks at what cannot change any more, as their controllers knew when they had the turn."""
 
 
 class Step(NamedTuple):
@@ -35,8 +38,8 @@ class OutOfEffortError(Exception):
 class StateSpace:
     """What it has computed and learnt serves all plans of one attempt."""
 
-    def __init__(self, game: Game, attempt: int) -> None:
-        self.game, self.actions = game, Actions(game, attempt)
+    def __init__(self, game: Game, attempt: int, avoided: Container[int] = ()) -> None:
+        self.game, self.actions = game, Actions(game, attempt, avoided)
         self.duties = Duties(self.actions)
         self.beliefs = Beliefs(self.actions, self.duties)
         self.dangers = Dangers(self.actions)
@@ -48,6 +51,11 @@ class StateSpace:
             union(1 << action.number for action in self.actions.consumers[fact])
             for fact in range(len(self.actions.place_of))
         ]
+        looks = (
+            a for a in self.actions.controllable if a.is_test and a.controllers.bit_count() == 1
+        )
+        may_finish = self.duties.are_final and not game.has_one_controller
+        self._final_looks = union(1 << look.number for look in looks) if may_finish else 0
         self._outcome = cache(self.beliefs.after)
         self.followers = cache(self._find_followers)
         self._candidates = self._candidates_for = 0
@@ -98,13 +106,26 @@ class StateSpace:
         watched &= outcome.belief.possible
         for part in outcome.new_parts:
             watched = watched & ~part.scope | part.still_owed(watched)
-        return Step(action, State(outcome.belief, ready, watched), outcome.is_lucky)
+        idle_looks = self._idle_looks(outcome.belief, state.idle_looks | self.followers(action))
+        if not outcome.belief.possible & self.duties.pending:
+            ready |= idle_looks
+        return Step(action, State(outcome.belief, ready, watched, idle_looks), outcome.is_lucky)
 
     def spend(self, effort: int) -> None:
         self.effort -= effort + self.beliefs.work // _MARKINGS_A_STEP
         self.beliefs.work %= _MARKINGS_A_STEP
         if self.effort < 0:
             raise OutOfEffortError
+
+    def _idle_looks(self, belief: Belief, among: int) -> int:
+        """When all is done, the rule against deadlock wants somebody to go on with one of them."""
+        if not among & self._final_looks:
+            return 0
+        return union(
+            1 << look.number
+            for look in self.possible(belief, among & self._final_looks)
+            if not any(part.active for part in belief.parts_with(look.needs))
+        )
 
     def _passed_over(self, state: State, action: Action) -> int:
         """The ready actions that may have been possible on the way to this one."""

@@ -11,9 +11,6 @@ from petrisynth.engines.planning.automata.progress import Progress
 from petrisynth.engines.planning.automata.stalls import Blame, pending_groups, unpaid
 from petrisynth.model.result import Violation
 
-_PLAYS = 30
-"""Together they cost about as much as one check of a small candidate, and far less of a large."""
-
 
 class Counterexamples:
     """Its two tests return whether they have found one."""
@@ -23,8 +20,8 @@ class Counterexamples:
         self._progress, self._groups = Progress(automata, invariant), pending_groups(automata.game)
         self._random = Random(0)
 
-    def from_random_plays(self, candidate: Candidate) -> bool:
-        for _ in range(_PLAYS):
+    def from_random_plays(self, candidate: Candidate, plays: int) -> bool:
+        for _ in range(plays):
             if lasso := random_lasso(candidate.strategy, self._random):
                 if start := unsafe_start(self._game, lasso.stem + lasso.loop):
                     self._rule_out_play(candidate, start)

@@ -6,8 +6,9 @@ has one state, so the environment carries nothing.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from enum import IntEnum, auto
+from functools import cache
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -57,6 +58,7 @@ class Firing(NamedTuple):
 class Automata:
     def __init__(self, game: Game, formula: Formula, memory: int) -> None:
         self.game, self.formula, self.players = game, formula, Players(game)
+        self.memory = memory
         self.restrictions: dict[int, Restriction] = {}
         """Literals that the search assumes."""
         net, transitions = game.net, game.possible_transitions
@@ -123,8 +125,14 @@ class Candidate:
     def _net(self) -> Strategy:
         net, builder = self.automata.game.net, StrategyBuilder(self.automata.game)
 
+        @cache
+        def behaviour(state: LocalState) -> Hashable:
+            """Without memory, states that allow the same also go on alike."""
+            allowed = tuple(t for t in net.consumers[state.place] if self.allows(state, t))
+            return allowed if self.automata.memory == 1 else state
+
         def copies(states: Iterable[LocalState]) -> list[int]:
-            return [builder.place(state.place, state) for state in states]
+            return [builder.place(state.place, behaviour(state)) for state in states]
 
         initial, queue = copies(self.automata.initial), list(dict.fromkeys(self.automata.initial))
         allowing = defaultdict[tuple[int, int], list[LocalState]](list)

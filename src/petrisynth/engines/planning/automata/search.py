@@ -21,6 +21,8 @@ _CONFLICTS = 2_000
 """For one call of the solver: about a tenth of a second."""
 _PATIENCE = 3
 """Calls without an answer, after which like controllers may differ."""
+_FEW_PLAYS, _PLAYS_A_TRANSITION = 10, 4
+"""Random plays for each candidate, and before the checker, which may cost a thousand plays."""
 
 _Rounds = Generator[None, None, Candidate | None]
 """Yields after each call of the solver, so that the caller can take turns with other work."""
@@ -55,7 +57,8 @@ class _Search:
         while candidate := (yield from self._first()):
             while smaller := (yield from self._smaller(candidate)):
                 candidate = smaller
-            if not self._counterexamples.from_checker(candidate):
+            found, plays = self._counterexamples, _PLAYS_A_TRANSITION * len(self._is_used)
+            if not found.from_random_plays(candidate, plays) and not found.from_checker(candidate):
                 return candidate
         return None
 
@@ -87,4 +90,4 @@ class _Search:
 
     def _plausible(self) -> Candidate | None:
         candidate = Candidate(self._automata, self._formula.model())
-        return None if self._counterexamples.from_random_plays(candidate) else candidate
+        return None if self._counterexamples.from_random_plays(candidate, _FEW_PLAYS) else candidate

@@ -1,14 +1,13 @@
 """Finds a play that a candidate loses, and adds the clauses that it teaches."""
 
-from random import Random
-
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import UnboundedStrategyError
 from petrisynth.engines.planning.automata.encoding import Automata, Candidate
 from petrisynth.engines.planning.automata.invariant import Invariant
-from petrisynth.engines.planning.automata.plays import Lasso, Replay, random_lasso, unsafe_start
 from petrisynth.engines.planning.automata.progress import Progress
-from petrisynth.engines.planning.automata.stalls import Blame, pending_groups, unpaid
+from petrisynth.engines.planning.automata.replay import Replay
+from petrisynth.engines.planning.automata.simulation import Lasso, Simulation
+from petrisynth.engines.planning.automata.stalls import Blame, never_discharged, pending_groups
 from petrisynth.model.result import Violation
 
 
@@ -18,16 +17,15 @@ class Counterexamples:
     def __init__(self, automata: Automata, invariant: Invariant) -> None:
         self._game, self._formula, self._invariant = automata.game, automata.formula, invariant
         self._progress, self._groups = Progress(automata, invariant), pending_groups(automata.game)
-        self._random = Random(0)
+        self._simulation = Simulation(automata.game)
 
-    def from_random_plays(self, candidate: Candidate, plays: int) -> bool:
-        for _ in range(plays):
-            if lasso := random_lasso(candidate.strategy, self._random):
-                if start := unsafe_start(self._game, lasso.stem + lasso.loop):
-                    self._rule_out_play(candidate, start)
-                    return True
-                if self._rule_out_stalls(candidate, lasso):
-                    return True
+    def from_random_plays(self, candidate: Candidate, firings: int) -> bool:
+        for lasso in self._simulation.lassos(candidate.strategy, firings):
+            if start := self._simulation.unsafe_start(lasso.stem + lasso.loop):
+                self._rule_out_play(candidate, start)
+                return True
+            if self._rule_out_stalls(candidate, lasso):
+                return True
         return False
 
     def from_checker(self, candidate: Candidate) -> bool:
@@ -54,13 +52,20 @@ class Counterexamples:
         return True
 
     def _rule_out_play(self, candidate: Candidate, play: list[int]) -> None:
-        replay = Replay(candidate, play)
-        self._formula.add(*(-literal for literal in replay.past(replay.states)))
+        """If it ends in a bad marking, only the causal past of that is to blame."""
+        game, replay = self._game, Replay(candidate, play)
+        bad = sorted(game.bad_places & replay.marking.keys())[:1]
+        places = bad or game.covered_bad_marking(replay.marking) or replay.states
+        self._formula.add(*(-literal for literal in replay.past(places)))
 
     def _rule_out_stalls(self, candidate: Candidate, lasso: Lasso) -> bool:
         game, net = self._game, self._game.net
-        owing = unpaid(game, lasso, self._groups)
-        enabled = [] if lasso.loop else net.enabled(net.marking_after(lasso.stem))
+        groups = never_discharged(game, lasso.loop, self._groups)
+        if lasso.loop and not groups:
+            return False
+        marking = net.marking_after(lasso.stem)
+        owing = {place: group for group in groups for place in sorted(group) if place in marking}
+        enabled = [] if lasso.loop else net.enabled(marking)
         if not owing and not enabled:
             return False
         replay = Replay(candidate, lasso.stem)

@@ -9,8 +9,8 @@ from itertools import combinations, product
 
 from petrisynth.engines.planning.automata.encoding import Automata, LocalState
 from petrisynth.engines.planning.automata.invariant import Invariant, Trap
-from petrisynth.engines.planning.automata.plays import Replay
 from petrisynth.engines.planning.automata.ranking import Cycles, Ranking
+from petrisynth.engines.planning.automata.replay import Replay
 from petrisynth.engines.planning.automata.stalls import Stall, moved_by
 from petrisynth.logic.formula import FALSE
 

@@ -4,6 +4,7 @@ The search is neither complete nor trusted. It refutes nothing, and the checker 
 """
 
 from collections.abc import Generator, Iterator
+from itertools import repeat
 
 from petrisynth.engines.planning.automata.counterexamples import Counterexamples
 from petrisynth.engines.planning.automata.encoding import Automata, Candidate, Restriction, size
@@ -19,10 +20,12 @@ _MOST_CLAUSES = 2_000_000
 """Writing so many takes about ten seconds."""
 _CONFLICTS = 2_000
 """For one call of the solver: about a tenth of a second."""
+_ROUNDS_WITHOUT_MODEL = 4
+"""A call that finds no model takes about so many times as long as one that does."""
 _PATIENCE = 3
 """Calls without an answer, after which like controllers may differ."""
-_FEW_PLAYS, _PLAYS_A_TRANSITION = 10, 4
-"""Random plays for each candidate, and before the checker, which may cost a thousand plays."""
+_FEW_FIRINGS, _MANY_FIRINGS = 500, 8_000
+"""Of random plays: for each candidate, and before the checker, which may take a million."""
 
 _Rounds = Generator[None, None, Candidate | None]
 """Yields after each call of the solver, so that the caller can take turns with other work."""
@@ -57,8 +60,10 @@ class _Search:
         while candidate := (yield from self._first()):
             while smaller := (yield from self._smaller(candidate)):
                 candidate = smaller
-            found, plays = self._counterexamples, _PLAYS_A_TRANSITION * len(self._is_used)
-            if not found.from_random_plays(candidate, plays) and not found.from_checker(candidate):
+            if not (
+                self._counterexamples.from_random_plays(candidate, _MANY_FIRINGS)
+                or self._counterexamples.from_checker(candidate)
+            ):
                 return candidate
         return None
 
@@ -66,8 +71,8 @@ class _Search:
         """A candidate that wins some random plays. None if no restriction is left to give up."""
         undecided = 0
         while True:
-            yield
             answer = self._formula.solve(self._restrictions.assumed, _CONFLICTS)
+            yield from repeat(None, 1 if answer else _ROUNDS_WITHOUT_MODEL)
             undecided = undecided + 1 if answer is None else 0
             if answer and (candidate := self._plausible()):
                 return candidate
@@ -90,4 +95,5 @@ class _Search:
 
     def _plausible(self) -> Candidate | None:
         candidate = Candidate(self._automata, self._formula.model())
-        return None if self._counterexamples.from_random_plays(candidate, _FEW_PLAYS) else candidate
+        is_refuted = self._counterexamples.from_random_plays(candidate, _FEW_FIRINGS)
+        return None if is_refuted else candidate

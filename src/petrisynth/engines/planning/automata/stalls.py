@@ -8,7 +8,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from petrisynth.checker.single_duties import duty_groups
-from petrisynth.engines.planning.automata.plays import Lasso, Replay
+from petrisynth.engines.planning.automata.replay import Replay
 from petrisynth.model.game import Game
 
 
@@ -36,11 +36,11 @@ def discharges(game: Game, transition: int, group: frozenset[int]) -> bool:
     return group.isdisjoint(after) and not group.isdisjoint(before)
 
 
-def unpaid(game: Game, lasso: Lasso, groups: list[frozenset[int]]) -> dict[int, frozenset[int]]:
-    """The marked places whose duty the loop never discharges, each with its group."""
-    marking, loop = game.net.marking_after(lasso.stem), set(lasso.loop)
-    kept = (group for group in groups if not any(discharges(game, t, group) for t in loop))
-    return {place: group for group in kept for place in sorted(group) if place in marking}
+def never_discharged(
+    game: Game, loop: list[int], groups: list[frozenset[int]]
+) -> list[frozenset[int]]:
+    transitions = set(loop)
+    return [group for group in groups if not any(discharges(game, t, group) for t in transitions)]
 
 
 class Blame:

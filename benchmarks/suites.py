@@ -66,6 +66,7 @@ _FIXED = {
         "lift": "4 8",
         "yard": "4 12",
     },
+    "local": {"shop": "3 6 12 20", "belt": "4 8 20"},
     "protocols": _PROTOCOL_PARAMETERS,
     "scaling": {"DW": "20 50 100 200"},
 }
@@ -128,6 +129,8 @@ SERIES = (
     Series("stream-n", 400),
     Series("cluster-n", 640),
     Series("factory-n", 120),
+    Series("shop-n", 12),
+    Series("belt-n", 20),
     Series("cells-n", 50),
     Series("lift-n", 8),
     Series("yard-n", 12),

@@ -1,6 +1,8 @@
 """The checker on progress: which plays are maximal and fair, and what that costs."""
 
 from collections import Counter
+from itertools import product
+from random import Random
 
 import pytest
 
@@ -27,6 +29,18 @@ GAMES = {
     "a rival may win every time": (
         False,
         game_of("spin: e -> e; serve: e w -> z", "e w", "e", pending="w"),
+    ),
+    "a rival that only looks, but for ever, may win every time": (
+        False,
+        game_of("look: e a -> e b; again: b -> a; serve: e w -> e z", "e w a", "e", pending="w"),
+    ),
+    "one that looks twice may not": (
+        True,
+        game_of("look: e a -> e b; last: e b -> e c; serve: e w -> e z", "e w a", "e", pending="w"),
+    ),
+    "but it may call a thief": (
+        False,
+        game_of("look: e a -> e b; steal: e b -> c; serve: e w -> e z", "e w a", "e", pending="w"),
     ),
     "a rival that comes late may win": (
         False,
@@ -115,6 +129,24 @@ def test_the_checker_agrees_with_the_plain_search_over_all_orders(environments):
                 assert waiting == judge.left_waiting(plain, candidate), seed
             seen[failure and failure.violation] += 1
     assert min(seen[None], seen["no-progress"]) >= 20
+
+
+@pytest.mark.parametrize("games", [150, pytest.param(3_000, marks=longest)])
+def test_the_order_of_looks_is_left_out_only_where_it_does_not_matter(games):
+    tally = Counter()
+    for random in map(Random, range(games)):
+        flows = ["flip: e -> f"] * random.randrange(2)
+        for player, step in product("abc", range(2)):
+            target = f"{player}{random.choice([step + 1] * 3 + [0, step])}"
+            seen, left = random.choice([("e", "e")] * 5 + [("f", "f"), ("e", "f"), ("f", "e")])
+            flows.append(f"t{player}{step}: {player}{step} {seen} -> {target} {left}")
+        pending = " ".join(random.sample(["a0", "a1", "b0", "b1", "c0", "e"], 2))
+        game = game_of(";".join(flows), "a0 b0 c0 e", "e f", pending=pending)
+        expected = judge.violations(plain_game(game), plain_strategy(permissive(game)))
+        failure = Judge(permissive(game)).first_failure()
+        assert failure.violation in expected if failure else not expected, flows
+        tally[failure and failure.violation] += 1
+    assert min(tally[None], tally["no-progress"]) > games // 30
 
 
 @pytest.mark.parametrize("games", [60, pytest.param(300, marks=longest)])

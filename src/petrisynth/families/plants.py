@@ -73,8 +73,16 @@ def _cluster(net: Builder, chambers: int) -> None:
 
 
 def _factory(net: Builder, machines: int) -> None:
-    plc, supply = net.system("Plc", "on").on, None
-    for i in upto(machines):
+    _machines(net, [net.system("Plc", "on").on] * machines)
+
+
+def _shop(net: Builder, machines: int) -> None:
+    _machines(net, [net.system(f"Plc_{i}", "on").on for i in upto(machines)])
+
+
+def _machines(net: Builder, controllers: list[State]) -> None:
+    supply = None
+    for i, plc in enumerate(controllers, 1):
         machine = net.environment(f"Machine_{i}", "idle working finished broken")
         start, unload = machine.idle >> machine.working, machine.finished >> machine.idle
         if supply:
@@ -86,12 +94,30 @@ def _factory(net: Builder, machines: int) -> None:
         net.meet(f"mend_{i}", plc, machine.broken >> machine.idle)
         net.meet(f"is_idle_{i}", plc, machine.idle)
         net.duty(machine.idle, machine.working, machine.broken)
-        if i == machines:
+        if i == len(controllers):
             net.move(f"unload_{i}", unload)
         else:
             supply = _Buffer(net, f"Buffer_{i}", 1)
             supply.gains(f"unload_{i}", unload)
             net.meet(f"is_clear_{i}", plc, supply.empty)
+
+
+def _belt(net: Builder, zones: int) -> None:
+    belt = [net.environment(f"Zone_{i}", "clear holding running jammed") for i in upto(zones)]
+    net.move("arrive", belt[0].clear >> belt[0].holding)
+    net.move("leave", belt[-1].running >> belt[-1].clear)
+    motors = [net.system(f"Motor_{i}", "on").on for i in upto(zones)]
+    for i, (zone, motor) in enumerate(zip(belt, motors, strict=True), 1):
+        net.meet(f"run_{i}", motor, zone.holding >> zone.running)
+        net.meet(f"is_clear_{i}", motor, zone.clear)
+        net.meet(f"is_holding_{i}", motor, zone.holding)
+        net.duty(zone.holding, zone.running)
+    for i, (zone, ahead) in enumerate(pairwise(belt), 1):
+        net.never(ahead.jammed)
+        net.meet(f"is_clear_after_{i}", motors[i - 1], ahead.clear)
+        net.meet(f"roll_{i}", zone.running >> zone.clear, ahead.clear >> ahead.holding)
+        for state in "holding", "running":
+            net.meet(f"hit_{state}_{i}", zone.running >> zone.clear, ahead[state] >> ahead.jammed)
 
 
 def _cells(net: Builder, cells: int) -> None:
@@ -177,6 +203,21 @@ PLANTS = (
         _factory,
         "Machines that may break down pass parts through buffers of size one, which must not"
         " overflow. Each machine must keep finishing parts.",
+    ),
+    Family(
+        "shop",
+        "machine-shop",
+        {"machines": 2},
+        _shop,
+        "The small factory with a controller for each machine. The controllers never meet.",
+    ),
+    Family(
+        "belt",
+        "conveyor-belt",
+        {"zones": 2},
+        _belt,
+        "Boxes must move along the zones of a conveyor and never touch. The controller of each zone"
+        " sees only that zone and the next.",
     ),
     Family(
         "cells",

@@ -1,5 +1,6 @@
 """The planning engine: plans, projects the plan onto the tokens, and has the result checked.
 
+Where several controllers have no plan, it searches their automata directly, in turn with planning.
 It never refutes, so nothing rests on its shortcuts but whether a strategy is found.
 """
 
@@ -26,7 +27,7 @@ from petrisynth.strategies.waiting import with_late_waits, without_needless_wait
 
 GOALS = Goal.SAFETY, Goal.DUTIES
 
-_NO_PLAN = "no plan was found in which the controllers take turns"
+_NO_PLAN = "neither a plan nor small automata were found"
 _FIRST_EFFORT, _EFFORT_AN_ACTION = 20_000, 300
 """In steps of about 50 microseconds. Nearly all plants that were tried need half of it or less."""
 _FIRST_ROUNDS = 100
@@ -66,9 +67,9 @@ class _Engine:
         with self._task.reporter.phase("check"):
             judge = Judge(net, safe_only=True)
             is_safe = judge.first_failure_in_a_marking() is None
-        return (
-            _finished(self._task, judge.prefix) if is_safe else finished(net, self._task.reporter)
-        )
+        if is_safe:
+            return _finished(self._task, judge.prefix)
+        return finished(net, self._task.reporter)
 
     def plan(self, number: int) -> Strategy | None:
         """Plans again for as long as that shows a link to do without."""

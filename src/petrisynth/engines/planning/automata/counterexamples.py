@@ -19,7 +19,8 @@ class Counterexamples:
         self._progress, self._groups = Progress(automata, invariant), pending_groups(automata.game)
         self._simulation = Simulation(automata.game)
 
-    def from_random_plays(self, candidate: Candidate, firings: int) -> bool:
+    def from_random_plays(self, candidate: Candidate, effort: int) -> bool:
+        firings = effort * len(candidate.strategy.transition_labels) + 1
         for lasso in self._simulation.lassos(candidate.strategy, firings):
             if start := self._simulation.unsafe_start(lasso.stem + lasso.loop):
                 self._rule_out_play(candidate, start)

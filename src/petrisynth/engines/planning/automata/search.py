@@ -24,8 +24,8 @@ _ROUNDS_WITHOUT_MODEL = 4
 """A call that finds no model takes about so many times as long as one that does."""
 _PATIENCE = 3
 """Calls without an answer, after which like controllers may differ."""
-_FEW_FIRINGS, _MANY_FIRINGS = 500, 8_000
-"""Of random plays: for each candidate, and before the checker, which may take a million."""
+_BRIEFLY, _THOROUGHLY = 10, 150
+"""Random firings for each transition of a candidate: at first, and before the costly checker."""
 
 _Rounds = Generator[None, None, Candidate | None]
 """Yields after each call of the solver, so that the caller can take turns with other work."""
@@ -61,7 +61,7 @@ class _Search:
             while smaller := (yield from self._smaller(candidate)):
                 candidate = smaller
             if not (
-                self._counterexamples.from_random_plays(candidate, _MANY_FIRINGS)
+                self._counterexamples.from_random_plays(candidate, _THOROUGHLY)
                 or self._counterexamples.from_checker(candidate)
             ):
                 return candidate
@@ -95,5 +95,5 @@ class _Search:
 
     def _plausible(self) -> Candidate | None:
         candidate = Candidate(self._automata, self._formula.model())
-        is_refuted = self._counterexamples.from_random_plays(candidate, _FEW_FIRINGS)
+        is_refuted = self._counterexamples.from_random_plays(candidate, _BRIEFLY)
         return None if is_refuted else candidate

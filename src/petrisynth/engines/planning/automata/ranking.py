@@ -44,16 +44,17 @@ class Ranking:
             self._at_least = defaultdict[_Node, list[int]](
                 lambda: [holds, *(formula.variable() for _ in range(_RANKS)), FALSE]
             )
-            for firing in automata.outputs:
-                if self._is_edge(firing.transition):
+            for transition in self._transitions():
+                for firing in automata.firings[transition]:
                     self._add_edges(firing)
 
-    def _is_edge(self, transition: int) -> bool:
+    def _transitions(self) -> list[int]:
+        """Those that move the players, and could go on for ever in such a cycle."""
         game, (players, owed, resting) = self._automata.game, self._cycles
-        moved = self._automata.players.on(moved_by(game, transition))
-        if transition in game.unlucky or discharges(game, transition, owed):
-            return False
-        return not moved.isdisjoint(players) and moved.isdisjoint(resting)
+        moved = {t: self._automata.players.on(moved_by(game, t)) for t in self._automata.firings}
+        free = (t for t in moved if moved[t].isdisjoint(resting) and t not in game.unlucky)
+        recurring = game.net.self_feeding(t for t in free if not discharges(game, t, owed))
+        return [t for t in sorted(recurring) if not moved[t].isdisjoint(players)]
 
     def _add_edges(self, firing: Firing) -> None:
         """A step of one of these controllers raises the rank, and no other step lowers it."""

@@ -2,12 +2,17 @@
 
 from petrisynth.checker.judge import Judge
 from petrisynth.checker.prefix import UnboundedStrategyError
-from petrisynth.engines.planning.automata.encoding import Automata, Candidate
+from petrisynth.engines.planning.automata.encoding import Automata, Candidate, Restriction
 from petrisynth.engines.planning.automata.invariant import Invariant
 from petrisynth.engines.planning.automata.progress import Progress
 from petrisynth.engines.planning.automata.replay import Replay
 from petrisynth.engines.planning.automata.simulation import Lasso, Simulation
-from petrisynth.engines.planning.automata.stalls import Blame, never_discharged, pending_groups
+from petrisynth.engines.planning.automata.stalls import (
+    Blame,
+    Stall,
+    never_discharged,
+    pending_groups,
+)
 from petrisynth.model.result import Violation
 
 
@@ -18,6 +23,7 @@ class Counterexamples:
         self._game, self._formula, self._invariant = automata.game, automata.formula, invariant
         self._progress, self._groups = Progress(automata, invariant), pending_groups(automata.game)
         self._simulation = Simulation(automata.game)
+        self._no_local_deadlock = automata.restriction(Restriction.NO_LOCAL_DEADLOCK)
 
     def from_random_plays(self, candidate: Candidate, effort: int) -> bool:
         firings = effort * len(candidate.strategy.transition_labels) + 1
@@ -81,5 +87,19 @@ class Counterexamples:
         for stall in sorted(stalls, key=lambda stall: len(stall.players)):
             if not any(players <= stall.players for players in smallest):
                 smallest.append(stall.players)
-                self._progress.rule_out(stall, replay)
+                self._rule_out_stall(stall, replay, blame)
         return True
+
+    def _rule_out_stall(self, stall: Stall, replay: Replay, blame: Blame) -> None:
+        """The far end of a long queue is stuck by itself, though it may owe nothing."""
+        places = replay.candidate.automata.players.places_of(stall.players)
+        controllers = sorted((places & replay.marking.keys()) - self._game.environment)
+        ends = (blame.stall([place], frozenset()) for place in controllers)
+        stuck = [
+            end for end in ends if end.refused and not end.loop and end.players < stall.players
+        ]
+        if stuck and self._no_local_deadlock in replay.candidate.model:
+            end = min(stuck, key=lambda end: len(end.players))
+            self._progress.rule_out(end, replay, when=self._no_local_deadlock)
+        else:
+            self._progress.rule_out(stall, replay)

@@ -35,6 +35,8 @@ class Restriction(IntEnum):
 
     LIKE_TABLES = auto()
     UNUSED_PLAYER = auto()
+    NO_LOCAL_DEADLOCK = auto()
+    NO_OVERTAKING = auto()
     NO_TRAPS = auto()
     NO_HALTING = auto()
     EXCLUSIVE_CHOICES = auto()
@@ -105,16 +107,16 @@ class Candidate:
     """The automata of one model."""
 
     def __init__(self, automata: Automata, model: Model) -> None:
-        self.automata, self._model = automata, model
+        self.automata, self.model = automata, model
         self.strategy = self._net()
         """It has every firing whose inputs can be reached one by one."""
 
     def allows(self, state: LocalState, transition: int) -> bool:
         literal = self.automata.allows.get((state, transition))
-        return literal is not None and literal in self._model
+        return literal is not None and literal in self.model
 
     def after(self, firing: Firing) -> list[LocalState]:
-        return [self._model.select(states)[0] for states in self.automata.outputs[firing]]
+        return [self.model.select(states)[0] for states in self.automata.outputs[firing]]
 
     def decisions(self, firing: Firing) -> set[int]:
         """The literals that make it possible, and make it end as it does."""

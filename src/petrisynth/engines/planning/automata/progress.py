@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from itertools import combinations, product
 
-from petrisynth.engines.planning.automata.encoding import Automata, LocalState
+from petrisynth.engines.planning.automata.encoding import Automata, LocalState, Restriction
 from petrisynth.engines.planning.automata.invariant import Invariant, Trap
 from petrisynth.engines.planning.automata.ranking import Cycles, Ranking
 from petrisynth.engines.planning.automata.replay import Replay
 from petrisynth.engines.planning.automata.stalls import Stall, moved_by
-from petrisynth.logic.formula import FALSE
+from petrisynth.logic.formula import FALSE, TRUE
 
 _Waiting = dict[int, LocalState]
 """The state of each controller that rests, by its place."""
@@ -26,7 +26,7 @@ class Progress:
         self._all_of = cache(self._formula.all_of)
         self._rank = cache(partial(Ranking, automata, invariant))
 
-    def rule_out(self, stall: Stall, replay: Replay) -> None:
+    def rule_out(self, stall: Stall, replay: Replay, when: int = TRUE) -> None:
         game, places = self._game, sorted(self._automata.players.places_of(stall.players))
         tokens = {place: replay.states[place] for place in places if place in replay.marking}
         fixed = game.environment.union(*(game.net.presets[t] for t in stall.loop))
@@ -34,7 +34,7 @@ class Progress:
         if not game.concurrency.crowded.isdisjoint(places):
             # The invariant does not count tokens, so only this very play can be ruled out.
             otherwise = (-literal for literal in replay.past(places))
-            self._formula.add(*otherwise, *self._ways_out(stall, waiting))
+            self._formula.add(-when, *otherwise, *self._ways_out(stall, waiting))
             return
         others = [state for place, state in tokens.items() if place in fixed]
         if (key := (frozenset(waiting), frozenset(others))) not in self._traps:
@@ -46,7 +46,9 @@ class Progress:
             if FALSE not in (pairs := self._invariant.together(states, states)):
                 is_empty = self._all_of((trap.is_marked, *(-trap.contains[s] for s in states)))
                 unreached = (is_empty, *{-literal for literal in pairs})
-                self._formula.add(*leaves_loop, *self._ways_out(stall, variation), *unreached)
+                self._formula.add(
+                    -when, *leaves_loop, *self._ways_out(stall, variation), *unreached
+                )
         for cycles in self._cycles_like(stall):
             self._rank(cycles)
 
@@ -81,7 +83,8 @@ class Progress:
                 yield Cycles(tuple(sorted({controller, *owing})), stall.owed, none)
             elif shared := (partners & self._partners(resting) & stall.players) - controllers:
                 # It overtakes a neighbour again and again.
-                yield Cycles(tuple(sorted({controller, *shared})), none, resting)
+                movers = tuple(sorted({controller, *shared}))
+                yield Cycles(movers, none, resting, Restriction.NO_OVERTAKING)
 
     def _partners(self, players: Iterable[int]) -> frozenset[int]:
         net, places = self._game.net, self._automata.players.places_of(players)

@@ -25,6 +25,7 @@ class Cycles(NamedTuple):
     owed: frozenset[int]
     resting: frozenset[int]
     """The players who do not move in them. All others may help."""
+    kind: Restriction = Restriction.NO_CYCLE
 
 
 class Ranking:
@@ -40,7 +41,7 @@ class Ranking:
             for player in cycles.players
         }
         if prod(map(len, self._states.values())) <= _MOST_NODES:
-            holds = automata.restriction(Restriction.NO_CYCLE)
+            holds = automata.restriction(cycles.kind)
             self._at_least = defaultdict[_Node, list[int]](
                 lambda: [holds, *(formula.variable() for _ in range(_RANKS)), FALSE]
             )
@@ -50,7 +51,7 @@ class Ranking:
 
     def _transitions(self) -> list[int]:
         """Those that move the players, and could go on for ever in such a cycle."""
-        game, (players, owed, resting) = self._automata.game, self._cycles
+        game, (players, owed, resting, _) = self._automata.game, self._cycles
         moved = {t: self._automata.players.on(moved_by(game, t)) for t in self._automata.firings}
         free = (t for t in moved if moved[t].isdisjoint(resting) and t not in game.unlucky)
         recurring = game.net.self_feeding(t for t in free if not discharges(game, t, owed))

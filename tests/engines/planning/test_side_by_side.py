@@ -162,6 +162,25 @@ def test_when_all_is_done_somebody_idles_against_the_deadlock(guards):
     audit(game, won(game))
 
 
+def test_feeders_pass_the_turn_while_somebody_else_clears_their_tray():
+    net = petrisynth.Builder()
+    tray = net.environment("Tray", "empty full jammed")
+    net.never(tray.jammed)
+    net.meet("clear", net.system("Taker", "on").on, tray.full >> tray.empty)
+    wires = [net.environment(f"Wire{i}", "empty full") for i in range(4)]
+    for i, wire in enumerate(wires):
+        plc, arm = net.system(f"Plc{i}", "on").on, net.environment(f"Arm{i}", "idle busy")
+        net.meet(f"fetch{i}", plc, arm.idle >> arm.busy)
+        net.meet(f"drop{i}", arm.busy >> arm.idle, tray.empty >> tray.full)
+        net.meet(f"jam{i}", arm.busy >> arm.idle, tray.full >> tray.jammed)
+        net.meet(f"is_idle{i}", plc, arm.idle)
+        net.meet(f"is_empty{i}", plc, tray.empty)
+        net.meet(f"send{i}", plc, wire.empty >> wire.full)
+        net.meet(f"receive{i}", plc, wires[i - 1].full >> wires[i - 1].empty)
+        net.duty(arm.idle)
+    assert states(won(scrambled(net.build(), 1)).strategy) <= 24
+
+
 def test_a_game_that_needs_a_missing_sensor_ends_without_automata():
     net = petrisynth.Builder()
     a, b = (net.system(name, "on").on for name in "AB")

@@ -6,6 +6,7 @@ It never refutes, so nothing rests on its shortcuts but whether a strategy is fo
 
 from contextlib import suppress
 from dataclasses import replace
+from enum import Enum, auto
 from itertools import islice
 
 from petrisynth.checker.judge import Judge
@@ -36,6 +37,14 @@ _ATTEMPTS = 5
 """Each takes the actions in another order, with twice the effort."""
 
 
+class _Order(Enum):
+    """What makes the next move follow on the last."""
+
+    TURNS = auto()
+    WAKING = auto()
+    COMMUTING_LOOKS = auto()
+
+
 def solve(task: Task) -> Result:
     if task.game.objective.goal not in GOALS:
         return Result(Verdict.UNKNOWN, reason="the planner serves only safety and duties")
@@ -50,7 +59,7 @@ def solve(task: Task) -> Result:
 class _Engine:
     def __init__(self, task: Task) -> None:
         self._task = task
-        self._may_wake = [False] if task.game.has_one_controller else [False, True]
+        self._orders = [_Order.TURNS] if task.game.has_one_controller else list(_Order)
         self._clashing: set[int] = set()
         """Transitions for which a controller was woken, and could not tell that they were meant."""
         self._crossing: list[int] = []
@@ -81,13 +90,17 @@ class _Engine:
         return None
 
     def _plan(self, number: int) -> Strategy | None:
-        """With and without waking. Neither kind is always the smaller."""
+        """With and without waking, since neither kind of plan is always the smaller."""
         space, plans = StateSpace(self._task.game, number, self._avoided), list[list[PlanNode]]()
         effort = (_FIRST_EFFORT + _EFFORT_AN_ACTION * len(space.actions.all)) << number
         wakers = (a for a in space.actions.controllable if a.transition not in self._clashing)
         waking, self._has_hope = sum(1 << action.number for action in wakers), False
-        for may_wake in self._may_wake:
-            space.effort, space.waking = effort, waking if may_wake else 0
+        for order in self._orders:
+            space.effort, space.waking = effort, 0 if order is _Order.TURNS else waking
+            space.looks_commute = order is _Order.COMMUTING_LOOKS
+            # It is the loosest order, and the likeliest to fail in the projection.
+            if space.looks_commute and (plans or self._has_hope):
+                break
             planner = Planner(space)
             with suppress(OutOfEffortError):
                 plans += filter(None, [planner.plan()])

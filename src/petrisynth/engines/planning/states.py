@@ -45,6 +45,8 @@ class StateSpace:
         self.dangers = Dangers(self.actions)
         self.waking = 0
         """The actions that may wake a controller, if they were impossible while it waited."""
+        self.looks_commute = False
+        """An action may wake a controller although it was possible during another's look."""
         self.effort = 0
         """What is left of it. The unit is one step."""
         self.outgoing = [
@@ -130,11 +132,13 @@ class StateSpace:
     def _passed_over(self, state: State, action: Action) -> int:
         """The ready actions that may have been possible on the way to this one."""
         belief = state.belief
+        is_aside = self.looks_commute and action.is_test and action.controllers.bit_count() == 1
         earlier = {part: part.leading_to(action.needs) for part in belief.parts_with(action.needs)}
         return union(
             1 << other.number
             for other in self.possible(belief, state.ready)
-            if all(part.covering(other.needs) & markings for part, markings in earlier.items())
+            if (not is_aside or other.scope & action.scope)
+            and all(part.covering(other.needs) & markings for part, markings in earlier.items())
         )
 
     def _find_followers(self, action: Action) -> int:

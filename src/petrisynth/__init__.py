@@ -4,7 +4,7 @@ These names are the public API. Everything else is internal.
 """
 
 from petrisynth.api import check, distribute, export, load, loads, save, solve
-from petrisynth.builder import Builder, Player, State, Step
+from petrisynth.builder import Builder, Channel, Counter, Player, State, StateSet, Step
 from petrisynth.errors import InputError, InternalError
 from petrisynth.model.controller import Controller, Meeting, Move
 from petrisynth.model.game import Game
@@ -13,9 +13,11 @@ from petrisynth.model.strategy import Strategy
 
 __all__ = [
     "Builder",
+    "Channel",
     "CheckResult",
     "Confusion",
     "Controller",
+    "Counter",
     "Game",
     "InputError",
     "InternalError",
@@ -25,6 +27,7 @@ __all__ = [
     "Player",
     "Result",
     "State",
+    "StateSet",
     "Step",
     "Strategy",
     "Verdict",

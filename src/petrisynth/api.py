@@ -25,6 +25,7 @@ from petrisynth.running.limits import within
 from petrisynth.running.settings import Limits, Settings
 from petrisynth.running.sources import Source, game_from
 from petrisynth.running.submissions import checked
+from petrisynth.sketches.syntax import parse_sketch
 from petrisynth.views.notebook import net_svg, result_html
 from petrisynth.views.records import result_record
 from petrisynth.views.saving import save_value
@@ -78,13 +79,18 @@ def solve(
     timeout: float | None = None,
     memory: float | None = None,
     minimize: bool = False,
+    sketch: str | None = None,
 ) -> Result:
     """Decide a game, or the game in a file. `timeout` is in seconds and `memory` in megabytes.
 
     A strategy in the result has passed the checker. A limit gives the
     verdict `unknown`; while minimizing, it gives the smallest strategy so far.
+    The controllers keep to the text of a `sketch`; if they then lose, the verdict is `unknown`.
     """
-    settings = Settings(engine, solver, max_bound, Limits(timeout, memory), minimize)
+    if sketch is not None:
+        _expect(sketch, "the text of a sketch", str)
+    parsed = None if sketch is None else parse_sketch(sketch, "<sketch>")
+    settings = Settings(engine, solver, max_bound, Limits(timeout, memory), minimize, parsed)
     started, source = time.monotonic(), _source(game)
     ending = within(settings.limits, partial(solve_game, source, settings), lambda _: None)
     if not isinstance(ending, Result):

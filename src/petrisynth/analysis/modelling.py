@@ -21,7 +21,8 @@ def signs_of_slips(game: Game, alive: set[int], pairs: Concurrency) -> list[str]
         signs.append(_ALONE)
     if marked := sorted(game.bad_places.intersection(game.net.initial)):
         signs.append(f"marked from the start, though bad: {listing(names[p] for p in marked)}")
-    if dead := [name for t, name in enumerate(game.transition_names) if t not in alive]:
+    happening = {game.transition_names[t] for t in alive}
+    if dead := [name for name in dict.fromkeys(game.transition_names) if name not in happening]:
         signs.append(f"{counted(len(dead), 'dead transition')}, never enabled: {listing(dead)}")
     duties = sorted({place for place, _ in game.objective.duties} & _reached(game, alive))
     if stuck := [names[p] for p in duties if alive.isdisjoint(game.net.consumers[p])]:

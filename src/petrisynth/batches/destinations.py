@@ -15,7 +15,8 @@ from petrisynth.running.jobs import REPORT_SUFFIX, STRATEGY_SUFFIX, Outcome
 class Destinations:
     def __init__(self, request: SolveRequest, entries: dict[str, Entry]) -> None:
         self._request, self._entries = request, entries
-        self._inputs = [*entries, *filter(None, [request.expect])]
+        sketch = request.settings.sketch.source if request.settings.sketch else None
+        self._inputs = [*entries, *filter(None, [request.expect, sketch])]
 
     def check(self) -> None:
         """Refuse before the work starts what could not be written after it."""

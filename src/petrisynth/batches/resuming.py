@@ -57,6 +57,8 @@ class EarlierResults:
         # Left out otherwise, so that the lines of earlier releases still match.
         if request.patterns.ignore_timing:
             self._options["ignore_timing"] = True
+        if settings.sketch:
+            self._options["sketch"] = settings.sketch.text
         # Their order decides the duty of a place that several match.
         self._pending = list(dict.fromkeys(request.patterns.pending))
         self._forgetful = sorted(set(request.patterns.forgetful))

@@ -32,7 +32,7 @@ from petrisynth.engines.task import GaveUpError, Task
 from petrisynth.errors import InputError
 from petrisynth.families.registry import find_family, overview
 from petrisynth.formats.apt_writer import format_apt
-from petrisynth.formats.files import write_atomically
+from petrisynth.formats.files import decode, read_bytes, write_atomically
 from petrisynth.formats.games import from_game, refuse_inhibitors
 from petrisynth.formats.inspection import Inspection, inspect
 from petrisynth.formats.kinds import ENCODING, EXPORT, GAME, NETS, PICTURE
@@ -46,6 +46,7 @@ from petrisynth.running import exporting
 from petrisynth.running.settings import DEFAULT_TIMEOUT, ENGINES, Limits, Settings
 from petrisynth.running.sources import Source, game_from
 from petrisynth.running.submissions import checked
+from petrisynth.sketches.syntax import Sketch, parse_sketch
 from petrisynth.views import drawing
 from petrisynth.views.info import show_info
 from petrisynth.views.pictures.graph_game import graph_game_dot
@@ -105,6 +106,10 @@ def solve(
     minimize: Annotated[
         bool, typer.Option("--minimize", help="Search for the strategy with the fewest places.")
     ] = False,
+    sketch: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Keep to this sketch.", callback=input_path),
+    ] = None,
     controllers: Annotated[
         str | None, output_option(metavar="DIR", words="Write one controller a player.")
     ] = None,
@@ -141,10 +146,11 @@ def solve(
 ) -> Exit:
     """Decide games, and find a strategy or the plays that defeat every strategy."""
     files = tuple(file for path in paths for file in expanded(path))
+    limits = Limits(timeout, memory)
     request = SolveRequest(
         paths=files,
         is_batch=len(files) > 1 or os.path.isdir(files[0]),
-        settings=Settings(engine, solver, max_bound, Limits(timeout, memory), minimize),
+        settings=Settings(engine, solver, max_bound, limits, minimize, _sketch(sketch)),
         patterns=_patterns(env, bad, pending, forgetful, ignore_timing),
         as_json=as_json,
         jobs=jobs,
@@ -347,6 +353,10 @@ def _patterns(
         ignore_timing,
         tuple(forgetful or ()),
     )
+
+
+def _sketch(file: str | None) -> Sketch | None:
+    return None if file is None else parse_sketch(decode(read_bytes(file), file), file)
 
 
 def _game(file: str, patterns: Patterns) -> Game:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from petrisynth.controllers.actions import ActionNames
 from petrisynth.controllers.communication import controllers_of
 from petrisynth.controllers.distribution import Distribution
 from petrisynth.model.controller import Controller, Meeting, Move
@@ -14,7 +15,8 @@ HEADER: Row = "in state", "on", "with", "go to"
 class Tables:
     def __init__(self, distribution: Distribution) -> None:
         strategy, self.controllers = distribution.strategy, controllers_of(distribution)
-        self._game = strategy.game
+        self._game, self._place_index = strategy.game, strategy.net.place_index
+        self._names = ActionNames(strategy)
         self._states: dict[str | None, str] = {None: "(idle)"}
         self._states |= zip(strategy.net.places, strategy.state_names, strict=True)
         self._meanings: defaultdict[tuple[str, str], dict[int, dict[str, None]]] = defaultdict(dict)
@@ -32,11 +34,20 @@ class Tables:
 
     def rows(self, controller: Controller) -> list[Row]:
         """A partner's states are named only where the player must listen to it."""
-        states = self._states
-        return [
-            (states[m.source], self.action(m.meeting), self._with(controller, m), states[m.target])
-            for m in controller.moves
-        ]
+        game, alike = self._game, defaultdict[tuple[str | None, str, str, str], list[int]](list)
+        for move in controller.moves:
+            rest = (
+                self.action(move.meeting),
+                self._with(controller, move),
+                self._states[move.target],
+            )
+            alike[move.source, *rest].append(game.net.transition_index[move.meeting.action])
+        rows = []
+        for (source, _, partners, target), transitions in alike.items():
+            places = [] if source is None else [self._place_index[source]]
+            [action] = self._names.of(transitions, places)
+            rows.append((self._states[source], action, partners, target))
+        return rows
 
     def communication(self) -> list[str]:
         """One line for each sender at a meeting, and one for all the meetings without any."""
@@ -47,11 +58,11 @@ class Tables:
             states = " | ".join(", ".join(groups[signal]) for signal in sorted(groups))
             need = f"{listeners} must tell apart these states of {sender} ({bits}): {states}"
             lines[f"{self.action(self.meetings[key])}: {need}"] = None
-        spoken = {self.meetings[key].action for key, _ in self._meanings}
+        spoken = {self.action(self.meetings[key]) for key, _ in self._meanings}
         silent = {
             self.action(meeting): None
             for meeting in self.meetings.values()
-            if len(meeting.party + meeting.wakes) > 1 and meeting.action not in spoken
+            if len(meeting.party + meeting.wakes) > 1 and self.action(meeting) not in spoken
         }
         if silent:
             lines[f"{', '.join(silent)}: no states need telling apart; meeting is enough"] = None

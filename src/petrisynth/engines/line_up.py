@@ -61,8 +61,7 @@ def line_up(game: Game, engine: str) -> list[Entrant]:
             delay=_delay(game, engines[:position], name),
             niceness=_niceness(game, name),
             later_niceness=_SECOND_CHOICE if name == "refutation" else 0,
-            # The small game may be the harder one, so the best complete engine takes the real one.
-            small_first=name not in ("exact", "refutation"),
+            small_first=_tries_small_scale(game, name),
         )
         for position, name in enumerate(engines)
     ]
@@ -86,6 +85,16 @@ def _engines(game: Game) -> list[str]:
     if not game.terminates and (game.monitor or not game.has_one_environment):
         engines.insert(1, "refutation")
     return engines
+
+
+def _tries_small_scale(game: Game, engine: str) -> bool:
+    """The small game may be the harder one, so the best complete engine takes the real one.
+
+    Beside several controllers a stock mostly counts faults, and a plan for fewer is of no use.
+    """
+    if engine == "planning":
+        return game.has_one_controller
+    return engine not in ("exact", "refutation")
 
 
 def _delay(game: Game, earlier: list[str], engine: str) -> float:

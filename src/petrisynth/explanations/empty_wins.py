@@ -25,6 +25,8 @@ def with_left_waiting(result: Result) -> Result:
         commands = frozenset(t for t, tokens in enumerate(game.system_tokens) if tokens)
         unasked = {place for t in net.closure(net.initial, commands) for place in net.postsets[t]}
         noted = [p for p in noted if p in unasked and used.isdisjoint(net.consumers[p])]
+        # Nor does one wait that can only be looked at, such as a host that has crashed.
+        noted = [p for p in noted if any(p not in net.postsets[t] for t in net.consumers[p])]
     note = _note(strategy, noted, is_complete) if noted else None
     return replace(result, left_waiting=names, explanation=note)
 
@@ -34,7 +36,8 @@ def _note(strategy: Strategy, places: list[int], is_complete: bool) -> str:
     places = sorted(places, key=lambda place: place not in game.environment)
     onward = dict.fromkeys(t for place in places for t in game.net.consumers[place])
     awaited = [t for t in onward if t not in game.fatal_transitions]
-    if never := [names[t] for t in awaited if t not in strategy.transition_labels]:
+    happening = {names[t] for t in strategy.transition_labels}
+    if never := list(dict.fromkeys(names[t] for t in awaited if names[t] not in happening)):
         outcome = f"{listing(never)} never {'happens' if len(never) == 1 else 'happen'}"
     else:
         outcome = f"then {listing((names[t] for t in awaited), conjunction='or')} never comes"

@@ -32,15 +32,20 @@ def format_python(distribution: Distribution) -> str:
     taken += re.findall(r"\w+", " ".join(imported))
     names = identifiers("", tables.controllers, [*taken, *keyword.kwlist, *vars(builtins)])
     classes = dict(zip(tables.controllers, names, strict=True))
-    actions = {meeting.action: tables.action(meeting) for meeting in tables.meetings.values()}
+    variants = {game.transitions[t]: name for t, name in game.actions.items()}
+    actions = {variants.get(m.action, m.action): tables.action(m) for m in tables.meetings.values()}
     # Users' subclasses know a method by the stand-in, which is an identifier already.
     actions |= {a: a for a, name in actions.items() if name == game.original_ids.get(a)}
     hooks = dict(zip(actions, identifiers("on_", actions.values()), strict=True))
+    ids = (meeting.action for meeting in tables.meetings.values())
+    methods = {action: hooks[variants.get(action, action)] for action in ids}
     lines = []
     for name, controller in tables.controllers.items():
-        lines += [*_class(classes[name], controller, game, hooks), "", ""]
+        lines += [*_class(classes[name], controller, game, methods), "", ""]
     lines += _dict("PLAYERS", classes)
     lines += _dict("MEETINGS", {key: _meeting(each) for key, each in tables.meetings.items()})
+    lines += ["# The action of each transition that is one of several variants."]
+    lines += _dict("ACTIONS", {t: _text(variants[t]) for t in methods if t in variants})
     lines += ["# The methods that are not called on_ and the action's id."]
     lines += _dict("HOOKS", {a: _text(hook) for a, hook in hooks.items() if hook != f"on_{a}"})
     notes = [f"Game: {game.name}"] if game.name else []
@@ -70,8 +75,8 @@ def _class(name: str, controller: Controller, game: Game, hooks: dict[str, str])
             yield from (f"            {move}," for move in moves)
             yield "        ],"
     yield "    }"
-    for action in dict.fromkeys(move.meeting.action for move in controller.moves):
-        yield from ("", f"    def {hooks[action]}(self) -> None:", "        pass")
+    for hook in dict.fromkeys(hooks[move.meeting.action] for move in controller.moves):
+        yield from ("", f"    def {hook}(self) -> None:", "        pass")
 
 
 def _move(move: Move) -> str:

@@ -50,19 +50,19 @@ class Player:
     def offers(self) -> dict[str, int | None]:
         """The meetings that it wants next, each with the signal that it gives there."""
         moves = self.table.get(self.state, []) if self.state is not None else []
-        actions = list(dict.fromkeys(MEETINGS[move.meeting].action for move in moves))
+        actions = list(dict.fromkeys(_action(move.meeting) for move in moves))
         answer = self.choose(list(actions)) if actions else []
         chosen = [answer] if isinstance(answer, str) or answer is None else list(answer)
         if any(action not in actions for action in chosen):
             who = type(self).__name__
             raise ValueError(f"{who} chose {chosen}, but can choose only from {actions}")
-        return {m.meeting: m.says for m in moves if MEETINGS[m.meeting].action in chosen}
+        return {m.meeting: m.says for m in moves if _action(m.meeting) in chosen}
 
     def step(self, meeting: str, heard: dict[str, int]) -> None:
         """Take part in a meeting, knowing only the signals that its table asks for."""
         moves = self.table[self.state]
         [self.state] = (m.to for m in moves if (m.meeting, m.hears or {}) == (meeting, heard))
-        self.act(MEETINGS[meeting].action)
+        self.act(_action(meeting))
 
     def __init_subclass__(cls) -> None:
         hooks = {name for base in cls.__bases__ for name in dir(base) if name.startswith("on_")}
@@ -75,6 +75,7 @@ class Player:
 # Exports replace this block. They copy the rest word for word, so `run` keeps its shape.
 # ruff: noqa: C901
 MEETINGS: dict[str, Meeting] = {}
+ACTIONS: dict[str, str] = {}
 HOOKS: dict[str, str] = {}
 PLAYERS: dict[str, type[Player]] = {}
 # </generated>
@@ -158,6 +159,11 @@ def run(
 
 _Offers = dict[str, "int | None"]
 _Invitation = tuple[str, dict[str, int], threading.Barrier]
+
+
+def _action(meeting: str) -> str:
+    transition = MEETINGS[meeting].action
+    return ACTIONS.get(transition, transition)
 
 
 def _team(players: Iterable[Player]) -> dict[str, Player]:

@@ -17,6 +17,8 @@ INSTANCE_OF = ("instanceOf", "instanceOfName")
 
 ORIGINAL_ID = "originalId"
 """The option that gives the id for which a node's id stands in."""
+VARIANT_OF = "variant_of"
+"""The option of a transition that names the action of which it is one variant."""
 
 
 class Omit(Enum):

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from petrisynth.errors import InputError
 from petrisynth.formats.document import (
     ORIGINAL_ID,
+    VARIANT_OF,
     Document,
     Omit,
     Options,
@@ -84,6 +85,7 @@ def to_game(document: Document) -> Game:
         original_ids=original_ids(document),
         ignores_timing=document.may_omit is Omit.TIMING,
         forgetful=forgetful,
+        actions=_texts(VARIANT_OF, (document.transitions[name] for name in net.transitions)),
     )
 
 
@@ -153,8 +155,9 @@ def from_game(game: Game, description: str = "") -> Document:
     for key, texts in ("player", game.owners), ("name", game.captions.places):
         for number, text in texts.items():
             document.places[game.places[number]].options[key] = text
-    for number, name in game.captions.transitions.items():
-        document.transitions[game.transitions[number]].options["name"] = name
+    for key, texts in ("name", game.captions.transitions), (VARIANT_OF, game.actions):
+        for number, text in texts.items():
+            document.transitions[game.transitions[number]].options[key] = text
     for nodes in document.places, document.transitions:
         for name in game.original_ids.keys() & nodes.keys():
             nodes[name].options[ORIGINAL_ID] = game.original_ids[name]

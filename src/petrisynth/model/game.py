@@ -61,6 +61,8 @@ class Game(NamedArcs):
     ignores_timing: bool = field(default=False, compare=False)
     forgetful: frozenset[int] = frozenset()
     """Places of the environment whose tokens tell nothing of their past."""
+    actions: Mapping[int, str] = field(default_factory=dict, compare=False)
+    """For a transition that is one of several variants of an action, the name of that."""
 
     def __repr__(self) -> str:
         return (
@@ -104,7 +106,9 @@ class Game(NamedArcs):
 
     @cached_property
     def transition_names(self) -> tuple[str, ...]:
-        return _shown(self.transitions, self.captions.transitions, self.original_ids)
+        """The variants of an action share one."""
+        names = _shown(self.transitions, self.captions.transitions, self.original_ids)
+        return tuple(self.actions.get(t, name) for t, name in enumerate(names))
 
     @cached_property
     def system_tokens(self) -> tuple[int, ...]:

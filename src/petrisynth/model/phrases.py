@@ -7,7 +7,7 @@ from petrisynth.model.net import Multiset, weights
 
 
 def listing(names: Iterable[str], most: int = 6, conjunction: str = "and") -> str:
-    quoted = [f"'{name}'" for name in names]
+    quoted = [f"'{name}'" for name in dict.fromkeys(names)]
     if len(quoted) > most:
         quoted[most - 1 :] = [f"{len(quoted) - most + 1} more"]
     if len(quoted) < 2:
@@ -65,6 +65,6 @@ def race(game: Game, first: int, second: int, place: int) -> str:
 
 
 def deadlock(game: Game, enabled: list[int]) -> str:
-    names = listing(game.transition_names[transition] for transition in enabled)
-    verb = "is" if len(enabled) == 1 else "are"
-    return f"nothing can fire, although {names} {verb} enabled"
+    names = dict.fromkeys(game.transition_names[transition] for transition in enabled)
+    verb = "is" if len(names) == 1 else "are"
+    return f"nothing can fire, although {listing(names)} {verb} enabled"

@@ -14,7 +14,7 @@ from petrisynth.formats.patterns import Patterns
 from petrisynth.formats.strategies import from_strategy
 from petrisynth.model.game import Game
 from petrisynth.model.result import Result, Verdict
-from petrisynth.running.carrying import decide
+from petrisynth.running import carrying, sketching
 from petrisynth.running.limits import Phase
 from petrisynth.running.settings import Settings
 from petrisynth.running.sources import Source, game_from
@@ -70,6 +70,7 @@ def solve_game(source: Source | Game, settings: Settings, send: Send) -> Result:
     reading = time.monotonic() - started
     # The race keeps the limits by itself, and can say how far it came.
     send(Phase("", (settings.limits.timeout or inf) - reading + _GRACE_SECONDS, has_engines=True))
+    decide = sketching.decide if settings.sketch else carrying.decide
     result = decide(game, settings, send, started)
     warnings = warnings_of_win(source, game) if result.strategy else game.warnings
     return replace(result, phases={"read": reading, **result.phases}, warnings=warnings)

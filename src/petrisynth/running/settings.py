@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from petrisynth.engines.registry import SOLVE_BY_ENGINE
 from petrisynth.errors import InputError
 from petrisynth.logic.backend import SOLVERS
+from petrisynth.sketches.syntax import Sketch
 
 ENGINES = ("auto", *SOLVE_BY_ENGINE)
 
@@ -34,6 +35,7 @@ class Settings:
     max_bound: int | None = None
     limits: Limits = field(default_factory=Limits)
     minimize: bool = False
+    sketch: Sketch | None = None
 
     def __post_init__(self) -> None:
         for kind, name, known in ("engine", self.engine, ENGINES), ("solver", self.solver, SOLVERS):

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from petrisynth.controllers.distribution import distribute
+from petrisynth.controllers.actions import ActionNames
+from petrisynth.controllers.distribution import Distribution, distribute
 from petrisynth.controllers.programs import Option, Program, programs
 from petrisynth.model.strategy import Strategy
 from petrisynth.views.decisions import DECISIONS_HEADER, STATES_HEADER, decisions
@@ -20,7 +21,7 @@ def behaviour(strategy: Strategy) -> list[Table]:
     if _is_cyclic_with_memory(strategy):
         distribution = distribute(strategy)
         if found := programs(distribution):
-            writer = _ProgramRows(distribution.strategy, found)
+            writer = _ProgramRows(distribution, found)
             return [
                 Table((name, "", "", ""), list(writer.rows(name))) for name in found if found[name]
             ]
@@ -37,8 +38,9 @@ def _is_cyclic_with_memory(strategy: Strategy) -> bool:
 
 
 class _ProgramRows:
-    def __init__(self, strategy: Strategy, found: dict[str, Program]) -> None:
-        self._strategy, self._programs = strategy, found
+    def __init__(self, distribution: Distribution, found: dict[str, Program]) -> None:
+        self._distribution, self._strategy = distribution, distribution.strategy
+        self._programs, self._names = found, ActionNames(distribution.strategy)
         self._lines = defaultdict[int, list[tuple[str, int]]](list)
         """For each transition, the controllers and the numbers of the lines that have it."""
         for name, program in found.items():
@@ -50,13 +52,14 @@ class _ProgramRows:
         """The line's number, a verb, the transition, and where the program goes on."""
         labels, game = self._strategy.transition_labels, self._strategy.game
         for index, line in enumerate(self._programs[name]):
-            alike = defaultdict[tuple[int, int | None], list[Option]](list)
+            alike = defaultdict[tuple[str, int | None], list[Option]](list)
             for option in line:
-                alike[labels[option.transition], option.then].append(option)
-            names = [label for label, _ in alike]
-            for row, ((label, then), options) in enumerate(alike.items()):
-                what = game.transition_names[label]
-                if names.count(label) > 1:
+                alike[game.transition_names[labels[option.transition]], option.then].append(option)
+            names = [action for action, _ in alike]
+            for row, ((_, then), options) in enumerate(alike.items()):
+                own = {labels[option.transition] for option in options}
+                [what] = self._names.of(sorted(own), self._places(name, options))
+                if any(labels[x.transition] in own and x.then != then for x in line):
                     what += self._partners(name, options)
                 onward = "halt" if then is None else f"go to {then + 1}"
                 if then == index + 1 and len(alike) == 1:
@@ -65,6 +68,11 @@ class _ProgramRows:
                     yield "", "or", what, onward
                 else:
                     yield str(index + 1), self._verb(line, len(set(names))), what, onward
+
+    def _places(self, name: str, options: list[Option]) -> set[int]:
+        inputs = (p for option in options for p in self._strategy.net.presets[option.transition])
+        players, owners = self._distribution.players, self._distribution.owners
+        return {place for place in inputs if players[owners[place]] == name}
 
     def _verb(self, line: list[Option], choices: int) -> str:
         game, label = self._strategy.game, self._strategy.transition_labels[line[0].transition]

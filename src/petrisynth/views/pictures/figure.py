@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from petrisynth.formats.document import ORIGINAL_ID, Document, Options, option
+from petrisynth.formats.document import ORIGINAL_ID, VARIANT_OF, Document, Options, option
 from petrisynth.formats.games import from_game, point
 from petrisynth.formats.objectives import GOAL_ROLES, goal_of
 from petrisynth.formats.roles import duties, has_role
@@ -83,7 +83,8 @@ def strategy_figure(strategy: Strategy) -> Figure:
 
 def _named(panel: Panel, strategy: Strategy) -> Panel:
     """A strategy's document has ids only. Idle states are no part of the strategy."""
-    if strategy.game.captions == Captions() and not strategy.game.original_ids:
+    game = strategy.game
+    if game.captions == Captions() and not game.original_ids and not game.actions:
         return panel
     nodes = []
     for node in panel.nodes:
@@ -153,7 +154,8 @@ def _panel(document: Document, title: str = "") -> Panel:
 
 def _name(identifier: str, options: Options) -> str:
     """Editors keep the name for people apart from the id. A copy's id may hide its original."""
-    name = option(options, "name") or option(options, ORIGINAL_ID.lower()) or identifier
+    captions = (option(options, key) for key in (VARIANT_OF, "name", ORIGINAL_ID.lower()))
+    name = next(filter(None, captions), identifier)
     label = option(options, "label")
     return name if not label or name.startswith(label) else f"{name}: {label}"
 

@@ -149,6 +149,31 @@ def test_the_order_of_looks_is_left_out_only_where_it_does_not_matter(games):
     assert min(tally[None], tally["no-progress"]) > games // 30
 
 
+@pytest.mark.parametrize("games", [150, pytest.param(5_000, marks=longest)])
+def test_where_all_plays_end_only_their_ends_are_judged(games):
+    tally = Counter()
+    for seed, random in enumerate(map(Random, range(games))):
+        flows, places = [], [f"p{k}" for k in range(9)]
+        for t in range(random.randint(3, 8)):
+            cut = random.randint(2, 7)
+            takes = random.sample(places[:cut], random.choice([1, 1, 2]))
+            gives = random.choices(places[cut:], k=random.randrange(3))
+            flows.append(f"t{t}: {' '.join(takes)} -> {' '.join(gives)}")
+        initial, pending = random.choices(places[:3], k=3), random.sample(places, 2)
+        game = game_of(
+            ";".join(flows), " ".join(initial), " ".join(places), pending=" ".join(pending)
+        )
+        plain, strategy = plain_game(game), plain_strategy(permissive(game))
+        checker = Judge(permissive(game), counting=bool(seed % 2))
+        failure = checker.first_failure()
+        assert bool(failure) == bool(judge.violations(plain, strategy)), flows
+        if failure:
+            play = checker.play(failure)
+            assert judge.play_shows(plain, play.transitions, "no-progress", (), strategy), flows
+        tally[bool(failure)] += 1
+    assert min(tally[True], tally[False]) > games // 10
+
+
 @pytest.mark.parametrize("games", [60, pytest.param(300, marks=longest)])
 def test_duties_discharged_group_by_group_are_discharged_for_the_reference(games):
     tally = Counter()

@@ -1,5 +1,7 @@
 """Deadlock avoidance: finds a deadlock in a complete prefix with at most one SAT call.
 
+The same clauses find a play that ends with a duty unpaid.
+
 The clauses are written here, without `logic`, so that a fault in the engines' encodings cannot
 hide a deadlock.
 """
@@ -35,6 +37,17 @@ def find_deadlock(prefix: Prefix, deterministic: bool) -> list[int] | None:
     dead_ends = [i for i, event in enumerate(prefix.events) if event.fired and not event.postset]
     causes = prefix.past([*marked, *(c for i in dead_ends for c in prefix.events[i].preset)])
     return _Search(prefix, sorted(causes + dead_ends)).run(resting, refused)
+
+
+def find_unpaid_end(prefix: Prefix) -> list[int] | None:
+    """A configuration after which nothing is firable, and a token rests on a pending place."""
+    fired = [index for index, event in enumerate(prefix.events) if event.fired]
+    search = _Search(prefix, fired)
+    taken = search.encode_configuration()
+    search.encode_nothing_firable(taken)
+    pending = sorted({place for place, _ in prefix.game.objective.duties})
+    search.add([-_TRUE, *(search.marked(c, taken) for p in pending for c in prefix.labelled[p])])
+    return search.configuration()
 
 
 def _resting(prefix: Prefix, deterministic: bool) -> list[BitMap]:
@@ -103,6 +116,9 @@ class _Search:
         taken = self.encode_configuration()
         self.encode_nothing_firable(taken)
         self.encode_something_enabled(taken, resting, refused)
+        return self.configuration()
+
+    def configuration(self) -> list[int] | None:
         if not self.solver.solve():
             return None
         model = set(self.solver.model())

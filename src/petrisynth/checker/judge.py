@@ -14,13 +14,14 @@ from dataclasses import dataclass
 
 from pyroaring import BitMap
 
-from petrisynth.checker.deadlock import find_deadlock
+from petrisynth.checker.deadlock import find_deadlock, find_unpaid_end
 from petrisynth.checker.like_tokens import by_count
-from petrisynth.checker.liveness import Lasso, losing_lasso
+from petrisynth.checker.liveness import Firing, Lasso, losing_lasso
 from petrisynth.checker.prefix import Prefix
 from petrisynth.model import phrases
 from petrisynth.model.draft import Draft
 from petrisynth.model.net import weights, without_one
+from petrisynth.model.objective import Goal
 from petrisynth.model.result import Play, Violation
 from petrisynth.model.stagnation import no_progress
 from petrisynth.model.strategy import Strategy
@@ -167,10 +168,21 @@ class Judge:
     def _progress(self) -> Iterator[Failure]:
         prefix = self.prefix
         net = self._net or prefix.reachable_net(keep_order=True)
-        lasso, self.markings = losing_lasso(net, prefix.safe)
+        transitions = range(len(net.transition_labels))
+        if self.game.objective.goal is Goal.DUTIES and not net.net.self_feeding(transitions):
+            lasso = self._unpaid_end()
+        else:
+            lasso, self.markings = losing_lasso(net, prefix.safe)
+            lasso = lasso.on(prefix.used_places) if lasso and not self._net else lasso
         if lasso:
-            lasso = lasso if self._net else lasso.on(prefix.used_places)
             yield Failure(Violation.NO_PROGRESS, [], "a play lacks progress", lasso=lasso)
+
+    def _unpaid_end(self) -> Lasso | None:
+        """Where all plays end, a duty can be missed only by a token that rests at the end."""
+        if (configuration := find_unpaid_end(self.prefix)) is None:
+            return None
+        events = (self.prefix.events[index] for index in configuration)
+        return Lasso([Firing(e.label, self.prefix.marking(e.preset)) for e in events], [])
 
     def _failure(
         self, violation: Violation | None, conditions: Iterable[int], detail: str, *instances: int

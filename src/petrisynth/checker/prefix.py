@@ -95,6 +95,8 @@ class Prefix(OccurrenceNet):
         self._queue: list[tuple[int, int]] = []
         self.unbounded: UnboundedStrategyError | None = None
         self._most_conditions = 0
+        self._pending = frozenset(place for place, _ in game.objective.duties)
+        """A token there matters even if it can never move."""
         self._tries_left = inf if game.terminates else _VAIN_TRIES
 
     @property
@@ -298,7 +300,7 @@ class Prefix(OccurrenceNet):
             # Dropping them is optional, and pays where the environment has just chosen.
             labels = self.strategy.place_labels
             marked = frozenset(map(labels.__getitem__, places))
-            live = self.game.live_places(marked)
+            live = self.game.live_places(marked) | (marked & self._pending)
             # Tokens on copies of one place stay in view: they may make the net unsafe.
             if len(marked) < len(places):
                 tokens = Counter(map(labels.__getitem__, places))

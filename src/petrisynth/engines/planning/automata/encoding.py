@@ -19,6 +19,12 @@ from petrisynth.model.players import Players
 from petrisynth.model.strategy import Strategy, StrategyBuilder
 
 
+def _usable(game: Game) -> list[int]:
+    """No controller allows a transition into a bad place."""
+    refused = {t for t in game.fatal_transitions if game.system_tokens[t]}
+    return [t for t in game.possible_transitions if t not in refused]
+
+
 def size(game: Game, memory: int) -> int:
     """About the number of clauses: each firing with each state that may lie beside it."""
     net = game.net
@@ -26,7 +32,7 @@ def size(game: Game, memory: int) -> int:
         1 if place in game.environment else memory * len(producers) + 1
         for place, producers in enumerate(net.producers)
     ]
-    firings = sum(prod(counts[p] for p in net.presets[t]) for t in game.possible_transitions)
+    firings = sum(prod(counts[p] for p in net.presets[t]) for t in _usable(game))
     return firings * memory * sum(counts)
 
 
@@ -63,7 +69,7 @@ class Automata:
         self.memory = memory
         self.restrictions: dict[int, Restriction] = {}
         """Literals that the search assumes."""
-        net, transitions = game.net, game.possible_transitions
+        net, transitions = game.net, _usable(game)
         self.initial = [LocalState(place) for place in net.initial]
         targets = {t: [_targets(game, t, p, memory) for p in net.postsets[t]] for t in transitions}
         arriving = (state for outputs in targets.values() for states in outputs for state in states)

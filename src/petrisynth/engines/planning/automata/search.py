@@ -34,7 +34,7 @@ _Rounds = Generator[None, None, Candidate | None]
 def rounds(task: Task) -> Iterator[Strategy | None]:
     """None for each call of the solver; and last, if there is one, a net that wins."""
     game = task.game
-    if game.has_one_controller or not game.concurrency.crowded <= game.environment:
+    if game.has_one_controller or game.concurrency.crowded - game.environment - game.bad_places:
         return
     for memory in _MEMORIES:
         if size(game, memory) > _MOST_CLAUSES:

@@ -23,7 +23,6 @@ def channel(n: int, fair: bool = True) -> Game:
         game.meet(f"fetch{v}", user[f"offers{v}"] >> user[f"awaits{v}"], tx.idle >> tx.ready)
         game.move(f"deliver{v}", rx.heard >> rx[f"out{v}"])
         game.meet(f"accept{v}", rx[f"out{v}"] >> rx.acking, user[f"awaits{v}"] >> user.served)
-        for state in set(user) - {user[f"awaits{v}"]}:
-            game.never(rx[f"out{v}"], state)
-    game.duty(*set(user) - {user.idle})
+        game.always(rx[f"out{v}"], user[f"awaits{v}"])
+    game.duty(~user.idle)
     return game.build()

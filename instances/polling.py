@@ -5,15 +5,14 @@ from petrisynth import Builder, Game, solve
 
 def arbiter(polls: bool) -> Game:
     game = Builder("polling arbiter")
-    server = game.system("Arbiter", "ready")
+    server = game.system("Arbiter")
     clients = [game.environment(f"Client{i}", "idle waiting holding") for i in range(2)]
     for i, client in enumerate(clients):
-        game.move(f"request{i}", client.idle >> client.waiting)
-        game.move(f"abstain{i}", client.idle >> client.idle)
-        game.meet(f"grant{i}", server.ready, client.waiting >> client.holding)
-        game.meet(f"release{i}", server.ready, client.holding >> client.idle)
+        game.may(f"request{i}", client.idle >> client.waiting)
+        game.meet(f"grant{i}", server, client.waiting >> client.holding)
+        game.meet(f"release{i}", server, client.holding >> client.idle)
         if polls:
-            game.meet(f"poll{i}", server.ready, client.idle, fair=True)
+            game.meet(f"poll{i}", server, client.idle)
         game.duty(client.waiting)
     game.never(*(client.holding for client in clients))
     return game.build()

@@ -29,7 +29,20 @@ from support import (
     sketch,
 )
 
-sorter, crash = example("leaks", "sorter"), example("crash")
+sorter = example("leaks", "sorter")
+
+
+def crash(fair):
+    game = petrisynth.Builder()
+    balancer = game.system("Balancer", "on")
+    host, client = game.environment("Host", "up down"), game.environment("Client", "idle waiting")
+    game.move("crashes", host.up >> host.down)
+    game.move("runs", host.up >> host.up)
+    game.move("asks", client.idle >> client.waiting)
+    game.meet("serve", balancer, client.waiting >> client.idle, host.up, fair=fair)
+    game.meet("use_spare", balancer, client.waiting >> client.idle, host.down)
+    game.duty(client.waiting)
+    return game.build()
 LIFT = "up: low s -> mid s; top: mid s -> high s; down: high s -> mid s; home: mid s -> low s"
 BOTH_ENDS = {"env": "low mid high", "pending": "low:high mid:high,low high:low"}
 

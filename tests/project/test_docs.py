@@ -24,7 +24,8 @@ def output_of(command, folder):
     assert program.endswith(("petrisynth", "python"))
     start = [sys.executable] if program == "python" else COMMAND
     done = subprocess.run([*start, *arguments], cwd=folder, capture_output=True, text=True)
-    assert (done.returncode, "Warning" in done.stderr) == (0, False), done.stderr
+    status = 3 if done.stdout.startswith("UNKNOWN") else 0
+    assert (done.returncode, "Warning" in done.stderr) == (status, False), done.stderr
     return done.stdout.strip()
 
 
@@ -34,7 +35,8 @@ def assert_shows(shown, output):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/modelling.md", "docs/exports.md"]
+    "page",
+    ["README.md", *(f"docs/{x}.md" for x in ("tutorial", "modelling", "sketches", "exports"))],
 )
 def test_the_commands_shown_give_the_output_shown(page, tmp_path):
     shutil.copytree(INSTANCES, tmp_path / "instances")

@@ -50,7 +50,12 @@ class ActionNames:
 
     def _may_enable(self, copy: int, transition: int) -> bool:
         """Errs towards yes, which only makes a name longer."""
-        own, preset = self._strategy.place_labels[copy], self._game.net.presets[transition]
+        strategy = self._strategy
+        own, preset = strategy.place_labels[copy], self._game.net.presets[transition]
+        if own in self._game.environment:
+            return transition in (
+                strategy.transition_labels[t] for t in strategy.net.consumers[copy]
+            )
         beside = self._concurrency.beside[copy]
         partners = (self._copies.get(place, ()) for place in preset if place != own)
         return own in preset and all(beside & bitset(copies) for copies in partners)

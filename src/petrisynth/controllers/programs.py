@@ -108,7 +108,14 @@ class _Plays:
         """What can take the token that the `cause` has put on the place."""
         if not self._is_complete:
             return self.net.consumers[place]
-        return tuple(self._following[cause, place])
+        # The variants of an action stay together, also if only some of them can be next.
+        game, labels = self._strategy.game, self._strategy.transition_labels
+        following = self._following[cause, place]
+        actions = {game.actions[labels[t]] for t in following if labels[t] in game.actions}
+        outgoing = self.net.consumers[place]
+        return tuple(
+            t for t in outgoing if t in following or game.actions.get(labels[t]) in actions
+        )
 
     def wording(self, transition: int) -> tuple[int, int | None]:
         """What tells lines apart: the label, and also the copy if another player can tell which."""

@@ -1,5 +1,7 @@
 """The public builder, and the models of instances/ that use it."""
 
+from itertools import count
+
 import pytest
 
 import petrisynth
@@ -69,8 +71,44 @@ MISTAKES = {
     "a.x >> 'y'": "a step leads to a state",
     "a.x >> a.y >> a.x": "make it two moves",
     "g.system('A', 'z')": "there is a player 'A' already",
-    "g.system('B')": "needs a state to start in",
-    "g.system('B', ['x', 'y'])": "a state of 'B' needs a name",
+    "g.system('B', [])": "needs a state to start in",
+    "g.system('B', [('x', 'y')])": "a state of player 'B' needs a name",
+    "g.system('B', 'x y', initial='z')": "has no state 'z', only 'x' and 'y'",
+    "g.system('p')": "there is a place 'p' already",
+    "g.environment('B', count())": "more states than the limit",
+    "g.counter('B', 0)": "the top of counter 'B' must be a whole number from 1",
+    "g.counter('B', 10**12)": "must be a whole number from 1 to below",
+    "g.counter('B', 2, forgetful=True)": "can be forgetful only with env=True",
+    "a.x | e.u": "a set has the states of one player",
+    "~p": "only a player's states form sets",
+    "a.x >> ~a.x": "a step leads to a state",
+    "a.x | a.y >> a.x": r"a step starts from a set as `\(a.x \| a.y\) >> a.z`",
+    "a >> a.x": "name the state that the step starts from",
+    "1 <= n <= 2": "write `|`, `&` and `~` for `or`, `and` and `not`",
+    "a >= 1": "the states of 'A' are no numbers",
+    "a.x.up": "only counters and plain places count",
+    "p <= 1": "nobody can see that tokens are missing",
+    "g.never(n == 2)": r"write one value as `counter\[2\]`",
+    "g.never(n >= 4)": "says nothing: a set is empty",
+    "g.never(n.up)": "is a step, where a state is needed",
+    "g.never(*(many >= 1 for many in big))": "alone needs 4,000,000,000,000; use fewer",
+    "g.meet('m', *(many.up for many in big))": "more than the limit of 500,000 arcs",
+    "g.meet('m', a.x, n >= 3, n.up)": "can never happen",
+    "g.meet('m', n.down, n.up)": "has two steps of 'N'",
+    "g.always(a.x)": "needs a consequence",
+    "g.always(a.x, e.u, p)": "p is a plain place",
+    "g.always(a.x, e.u, Builder().system('Z', 'y z').z)": "belongs to another builder",
+    "g.may('m', a.x >> a.y, e.u)": "is for the environment; a controller needs `meet`",
+    "g.may('m')": "has no player",
+    "g.transition('t', [a.x], [~a.x])": "one state is needed, not the set A_y",
+    "g.channel('W', 'x', size=0)": "the size of channel 'W' must be a whole number",
+    "g.channel('W', range(1000), size=1000)": "more than the limit",
+    "g.channel('W', 'x', sender=a)": "is no state",
+    "g.channel('A')": "there is a player 'A' already",
+    "wire.send()": "channel 'Wire' carries 'x' or 'y', not None",
+    "wire.receive('z')": "carries 'x' or 'y', not 'z'",
+    "g.crashes(a.x)": "needs players",
+    "g.crashes(a, e, a, most=1)": "'A' may crash already",
     "g.system('B', 'x y x')": "lists the state 'x' twice",
     "g.system(3, 'x')": "a player needs a name",
     "g.place('A_x')": "there is a place 'A_x' already",
@@ -104,9 +142,12 @@ def test_a_mistake_is_named_at_its_call_and_changes_nothing(call):
     a, e, p = g.system("A", "x y"), g.environment("E", "u v"), g.place("p")
     g.move("go", a.x >> a.y)
     g.duty(a.y)
+    names = {"g": g, "a": a, "e": e, "p": p, "Builder": Builder, "count": count}
+    names |= {"n": g.counter("N", 3), "wire": g.channel("Wire", "x y")}
+    names["big"] = [g.counter(f"Big{i}", 1000) for i in range(4)] if "big" in call else []
     before = g.build()
     with pytest.raises(InputError, match=MISTAKES[call]):
-        eval(call, {"g": g, "a": a, "e": e, "p": p, "Builder": Builder})
+        eval(call, names)
     assert g.build() == before
 
 

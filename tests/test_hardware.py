@@ -43,6 +43,8 @@ def crash(fair):
     game.meet("use_spare", balancer, client.waiting >> client.idle, host.down)
     game.duty(client.waiting)
     return game.build()
+
+
 LIFT = "up: low s -> mid s; top: mid s -> high s; down: high s -> mid s; home: mid s -> low s"
 BOTH_ENDS = {"env": "low mid high", "pending": "low:high mid:high,low high:low"}
 

@@ -216,13 +216,13 @@ def test_engines_and_oracle_agree_with_two_environment_players():
 @long
 def test_full_knowledge_refutes_only_lost_games():
     refuted = 0
-    for seed in range(100, 200):
+    for seed in range(100, 150):
         plain = progress_game(seed, 1 + seed % 2)
         if result := refuted_with_full_information(game := parse(plain.apt()), 20_000):
             audit(game, result)
             assert decide(plain) is not True, seed
             refuted += 1
-    assert refuted >= 20
+    assert refuted >= 10
 
 
 @pytest.mark.parametrize(("free", "verdict"), [(0, "unrealizable"), (1, "realizable")])

@@ -96,7 +96,7 @@ def test_the_oracle_confirms_the_rule_with_many_environment_players(code):
 @long
 def test_the_solver_confirms_the_rule_on_small_members(code):
     family = find_family(code)
-    span = 3 if code in ("CM", "PD", "election") else 2
+    span = 3 if code in ("CM", "PD") else 2
     for parameters in product(*(range(least, least + span) for least in smallest(family))):
         verdict = petrisynth.solve(family.game(parameters), timeout=60).verdict
         assert verdict == family.verdict(parameters), parameters

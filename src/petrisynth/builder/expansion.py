@@ -34,7 +34,8 @@ def holding(where: str, condition: object) -> Factor:
         case Tokens(place, count):
             return [Arcs((place,) * count, (place,) * count)]
         case bool():
-            raise InputError(f"{where}: `==` makes no state; write one value as `counter[2]`")
+            cause = "`==` and `not` make no states; write `counter[2]` or `~player.state`"
+            raise InputError(f"{where}: {cause}")
         case Step() | Steps():
             raise InputError(f"{where}: {condition!r} is a step, where a state is needed")
     raise InputError(f"{where}: {condition!r} is no state; write one as `player.state`")

@@ -3,6 +3,7 @@
 import collections
 import warnings
 from collections.abc import Iterable, Mapping
+from typing import Never
 
 from petrisynth.builder.collected import Collected, Variant
 from petrisynth.builder.expansion import (
@@ -93,8 +94,12 @@ class Rules:
             )
         self._told.initial += numbers
 
-    def move(self, name: str, step: Step | Steps | Player, *, fair: bool = False) -> None:
+    def move(
+        self, name: str, step: Step | Steps | Player, *others: Never, fair: bool = False
+    ) -> None:
         """A step that a player takes alone. The environment does not neglect a `fair` one."""
+        if others:
+            raise InputError(f"move {name!r} is one player's step; several need `meet`")
         if not isinstance(step, Step | Steps) and sole_state(step) is step:
             raise InputError(f"move {name!r} needs a step such as `a.x >> a.y`, not {step!r}")
         self._add_action(name, self._factors(name, [step]), fair)
@@ -105,6 +110,7 @@ class Rules:
         A bare state is a player who must be there, and stays. A restless player of the environment
         does not slip away for ever from a `fair` meeting for which all others wait.
         """
+        _transition(name)
         if len(steps) < 2:
             raise InputError(f"meeting {name!r} needs two players or more; one alone makes a move")
         self._add_action(name, self._factors(name, steps), fair)
@@ -147,9 +153,11 @@ class Rules:
             raise InputError(f"{where} needs a state")
         factors = [holding(where, condition) for condition in states]
         if not all(together := joined(where, factors)):
-            player = _twice(factor[0].takes[0] for factor in factors if factor)
-            cause = f"'{player}' is in one state at a time" if player else "a set is empty"
-            raise InputError(f"{where} says nothing: {cause}; to forbid either, write `a.x | a.y`")
+            cause = "a set is empty; to forbid an overflow, give the counter one more value"
+            if all(factors):
+                player = _twice(factor[0].takes[0] for factor in factors)
+                cause = f"'{player}' is in one state at a time; to forbid either, write `a.x | a.y`"
+            raise InputError(f"{where} says nothing: {cause}")
         self._forbid(where, [together])
 
     def always(self, condition: Condition, *consequences: State | StateSet | Player) -> None:

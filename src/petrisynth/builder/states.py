@@ -43,7 +43,12 @@ class State:
     def __invert__(self) -> "StateSet":
         return ~set_of(self)
 
+    def __call__(self) -> NoReturn:
+        raise InputError(f"{self} is a state already; leave out the parentheses")
+
     def __ge__(self, count: int) -> "Tokens":
+        if isinstance(count, State):
+            raise InputError(f"{self} and {count}: a step is written with `>>`")
         if isinstance(count, bool) or not isinstance(count, int) or not 0 < count <= MAX_TOKENS:
             raise InputError(f"{self}: ask for a whole number of tokens from 1 to {MAX_TOKENS:,}")
         return Tokens(self._as_plain_place(), count)
@@ -103,6 +108,9 @@ class Steps:
 
     def __repr__(self) -> str:
         return self.text
+
+    def __call__(self) -> NoReturn:
+        raise InputError(f"{self} is a step already; leave out the parentheses")
 
 
 @dataclass(frozen=True, repr=False)
@@ -221,6 +229,11 @@ class Player:
 
 class Counter(Player):
     """A player whose states are the numbers from 0 to its top."""
+
+    def __add__(self, amount: object) -> NoReturn:
+        raise InputError("a counter steps by `up` and `down`, or as in `stock[0] >> stock[2]`")
+
+    __sub__ = __add__
 
     @property
     def up(self) -> Steps:

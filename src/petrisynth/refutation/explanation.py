@@ -118,6 +118,8 @@ def _ignorant(solution: Solution, informed: Solution) -> tuple[list[Play], str]:
     story = f"{who} decides on '{move}', but never meets anybody who has seen '{news}'"
     if gamble := next(_gambles(solution, stem, ignorance.move), None):
         story += f" in play 1. Play 2 shows how '{move}' can go wrong"
+    else:
+        story += " in this play"
     return [play, gamble] if gamble else [play], f"{story}. {MEETING}"
 
 

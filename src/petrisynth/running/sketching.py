@@ -23,6 +23,10 @@ from petrisynth.strategies.lanes import with_lanes
 from petrisynth.strategies.shrinking import certify
 
 _LOST = "lost under the sketch, though the game itself may be won"
+_LOOSEN = (
+    "However the holes are filled, some play is lost. Loosen the sketch with a further `?` or "
+    "`...`, or solve without it to learn whether the game can be won."
+)
 
 
 def decide(game: Game, settings: Settings, send: Send, started: float) -> Result:
@@ -61,16 +65,16 @@ def _verified(strategy: Strategy) -> Result:
 
 def _in_real_game(result: Result, sketched: SketchedGame) -> Result:
     """Whatever speaks of the least size, or of the sketched game's nodes, is left behind."""
-    plays = tuple(filter(None, map(sketched.real_play, result.plays)))
-    # The explanation counts the plays.
-    explanation = result.explanation if len(plays) == len(result.plays) else None
+    if result.verdict is Verdict.UNREALIZABLE:
+        plays = tuple(filter(None, map(sketched.real_play, result.plays)))
+        lost = Result(Verdict.UNKNOWN, result.engine, plays=plays, phases=result.phases)
+        return replace(lost, reason=_LOST, explanation=_LOOSEN)
     return Result(
-        Verdict.REALIZABLE if result.strategy else Verdict.UNKNOWN,
+        result.verdict,
         result.engine,
         result.strategy and sketched.real_strategy(result.strategy),
-        plays=plays,
-        explanation=explanation and sketched.real_text(explanation),
-        reason=_LOST if result.verdict is Verdict.UNREALIZABLE else result.reason,
+        explanation=result.explanation and sketched.real_text(result.explanation),
+        reason=result.reason,
         phases=result.phases,
     )
 

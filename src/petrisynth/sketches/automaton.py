@@ -123,6 +123,12 @@ def _places_of(game: Game, name: Word) -> frozenset[int]:
 
 
 def _hint(typed: str, known: list[str]) -> str:
+    if typed == "at":
+        return "one variant of an action goes by its id, as in `take_Stock_2`"
+    if typed.endswith("+"):
+        return "for once or more, write `a a*`"
+    if sum(name.startswith(typed) for name in known) > 1:
+        return f"for any one that starts so, write `[{typed}*]`"
     if close := get_close_matches(typed, known, n=1):
         return f"did you mean '{close[0]}'?"
     return f"choose from {listing(known, most=12)}"

@@ -3,6 +3,7 @@
 Plc: (start (repair | is_idle ?))*  # a comment
 """
 
+import os
 import re
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -62,13 +63,19 @@ def parse_sketch(text: str, source: str) -> Sketch:
 class _Token(NamedTuple):
     word: Word
     is_name: bool
+    is_attached: bool = False
+    """It follows a name or a ')' without a blank."""
 
 
 class _Parser:
     def __init__(self, text: str, source: str) -> None:
         self._text, self._source, self._has_holes = text, source, False
         self._tokens = [
-            _Token(Word(match[0], f"{source}:{number}:{match.start() + 1}"), bool(match["word"]))
+            _Token(
+                Word(match[0], f"{source}:{number}:{match.start() + 1}"),
+                is_name=bool(match["word"]),
+                is_attached=bool(re.match(r"[\w)]", line[: match.start()][-1:])),
+            )
             for number, line in enumerate(text.splitlines(), 1)
             for match in _TOKEN.finditer(line)
             if not match["blank"]
@@ -80,9 +87,9 @@ class _Parser:
         controllers: list[tuple[Word, Choice]] = []
         while self._next.text or not controllers:
             if not self._is_at_heading():
-                raise self._error(
-                    "a sketch starts with a controller's name and a colon, as in `Plc: ...`"
-                )
+                cause = "a sketch starts with a controller's name and a colon, as in `Plc: ...`"
+                is_path = os.path.isfile(self._text)
+                raise self._error("give the text of a sketch, not a path" if is_path else cause)
             name, _ = _unquoted(self._take()), self._take()
             controllers.append((name, self._choice(depth=0)))
             if self._next.text == ")":
@@ -116,6 +123,8 @@ class _Parser:
             if self._take().text != ")":
                 raise InputError(f"{position}: this '(' is never closed")
             return choice
+        if text == "?" and self._tokens[-1].is_attached:
+            raise self._error("`a ?` is an action and a hole; for an optional one write `(a |)`")
         if text in ("?", "...") or re.fullmatch(r"\[.*\w.*\]|\[[*?]+\]", text):
             self._take()
             self._has_holes = True

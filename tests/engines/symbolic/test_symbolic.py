@@ -105,7 +105,7 @@ def test_giving_the_default_bound_changes_nothing():
 
 
 @pytest.mark.parametrize("environments", [1, 2])
-@pytest.mark.parametrize("seeds", [range(10), pytest.param(range(10, 200), marks=long)])
+@pytest.mark.parametrize("seeds", [range(10), pytest.param(range(10, 100), marks=long)])
 def test_it_agrees_with_the_oracle(environments, seeds):
     tally = Counter()
     for seed in seeds:

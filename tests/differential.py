@@ -73,7 +73,7 @@ def _refutation_claims(players):
     return {
         r"The cause lies with (the players? on )?(.*?): the game stays lost[^.]*\.": lies_with,
         r"(The player on )?'([^']*)' decides on '([^']*)', but never meets anybody who has seen "
-        r"'([^']*)'(?: in play 1\. Play 2 shows how '([^']*)' can go wrong)?\. "
+        r"'([^']*)'(?: in play 1\. Play 2 shows how '([^']*)' can go wrong| in this play)\. "
         r"The usual repair is a transition by which it meets[^.]*\.": is_ignorant,
     }
 

@@ -196,7 +196,7 @@ def test_check_and_the_engines_agree_with_the_reference(feature):
     judgements = set()
     for seed in range(25):
         plain, rng = FEATURED[feature](seed), Random(seed)
-        if seed < 8:
+        if 0 < seed < 9:  # The oracle takes half a minute for seed 0.
             assert agree(verdicts(plain, ["planning", "unfolding"])), seed
         for _ in range(8):
             with suppress(TooLarge):

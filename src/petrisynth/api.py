@@ -13,13 +13,13 @@ from petrisynth.errors import InputError
 from petrisynth.formats.files import write_atomically
 from petrisynth.formats.kinds import EXPORT
 from petrisynth.formats.patterns import Patterns
-from petrisynth.formats.replacing import keep_copy, output_suffix
+from petrisynth.formats.replacing import keep_copy
 from petrisynth.model.controller import Controller
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import plain_text
 from petrisynth.model.result import CheckResult, Result
 from petrisynth.model.strategy import Strategy
-from petrisynth.running.exporting import WRITERS, exported
+from petrisynth.running.exporting import exported
 from petrisynth.running.jobs import solve_game, stopped
 from petrisynth.running.limits import within
 from petrisynth.running.settings import Limits, Settings
@@ -124,9 +124,9 @@ def distribute(strategy: Strategy) -> dict[str, Controller]:
 
 
 def export(strategy: Strategy, path: FilePath) -> None:
-    """Write a strategy's controllers as .py, .pml (Promela) or .json, after checking it again."""
+    """Write a strategy's controllers as .py, .h (C), .pml (Promela) or .json, checked again."""
     _expect(strategy, "a strategy", Strategy)
-    result = exported(strategy.game, strategy, output_suffix(_output(path), WRITERS))
+    result = exported(strategy.game, strategy, _output(path))
     if result.text is None:
         raise InputError(f"{path}: the strategy loses: {result.lost[0].detail}")
     _warn([*result.warnings, *keep_copy(_output(path), [EXPORT])])

@@ -13,6 +13,12 @@ from support import CORPUS, INSTANCES, known_games, long, longest
 ROWS = known_games(INSTANCES) + [
     row for row in known_games(CORPUS / "protocols") if int(re.findall(r"\d+", row["file"])[0]) <= 3
 ]
+REACTIVE = [
+    row
+    for row in known_games(CORPUS / "reactive")
+    if re.search(r"-[1-3](-local)?\.", row["file"]) and row["verdict"] == "realizable"
+    if not row["file"].startswith(("consensus", "window"))
+]
 
 
 def _marks(row):
@@ -28,6 +34,11 @@ each_won_game = pytest.mark.parametrize(
         for row in ROWS
         if row["verdict"] == "realizable"
     ],
+)
+
+
+each_plant = pytest.mark.parametrize(
+    "path", [pytest.param(row["path"], id=row["file"], marks=longest) for row in REACTIVE]
 )
 
 

@@ -19,7 +19,7 @@ from reference.mutants import MARKINGS, mutants
 from reference.plain import PlainStrategy
 from reference.random_games import random_game
 from specimens import each_won_game, strategy_of
-from support import INSTANCES, example, game_of, long, oddly_named, run
+from support import INSTANCES, example, game_of, long, longest, oddly_named, run
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("spin") and shutil.which("gcc")), reason="SPIN or gcc is not installed"
@@ -162,3 +162,26 @@ def test_the_command_warns_of_a_loser_and_the_trail_shows_the_play(tmp_path):
     assert spin(tmp_path / "coin.pml", *QUICKLY) == "nondeterminism"
     trail = subprocess.run(["spin", "-t", "coin.pml"], cwd=tmp_path, capture_output=True, text=True)
     assert set(trail.stdout.split()) & set(petrisynth.load(game).transitions)
+
+
+def translated(game, folder):
+    """What SPIN says while it writes its verifier. To compile that would take minutes."""
+    (folder / "large.pml").write_text(format_promela(permissive(game)))
+    done = subprocess.run(["spin", "-a", "large.pml"], cwd=folder, capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
+
+
+@long
+def test_a_transition_with_very_many_outputs_is_one_step(tmp_path):
+    places = [f"p{k}" for k in range(1_100)]
+    for bad, violation in (["s p1099"], None), (["p0 p1099"], "bad-marking"):
+        game = game_of(f"fork: s -> {' '.join(places)}", "s", bad_markings=bad)
+        (tmp_path / "wide.pml").write_text(format_promela(permissive(game)))
+        assert spin(tmp_path / "wide.pml", *QUICKLY) == violation
+
+
+@longest
+def test_a_judge_may_have_very_many_options(tmp_path):
+    bad = [f"p{a} p{b}" for a in range(201) for b in range(a)]
+    game = game_of("go: s -> p0 p200", "s", " ".join(f"p{k}" for k in range(201)), bad_markings=bad)
+    assert len(bad) > 20_000 and translated(game, tmp_path) == (0, "")

@@ -1,5 +1,6 @@
 """The exported module, run as a script and driven as a library."""
 
+import asyncio
 import subprocess
 import sys
 import threading
@@ -35,6 +36,9 @@ def assert_plays(strategy, module, seeds, steps=60):
         assert_is_play(strategy, list(module.simulate(steps=steps, seed=seed)), steps)
     actions = []
     assert module.run(steps=steps, watch=actions.append) == len(actions)
+    assert_is_play(strategy, actions, steps)
+    actions.clear()
+    assert asyncio.run(module.run_async(steps=steps, watch=actions.append)) == len(actions)
     assert_is_play(strategy, actions, steps)
 
 
@@ -174,8 +178,13 @@ def test_names_stay_text(players, tmp_path):
 def test_names_that_look_alike_get_methods_of_their_own(tmp_path):
     game = game_of("tür: a -> b; tur: b -> c; import: c -> d", "a")
     module = exported(petrisynth.solve(game).strategy, tmp_path)
-    assert {name for name in vars(module.a) if "on_" in name} == {"on_tur_2", "on_tur", "on_import"}
-    assert module.HOOKS == {"tür": "on_tur_2"}
+    assert {name for name in vars(module.a) if "on_" in name} == {
+        "on_tur_2",
+        "on_tür",
+        "on_tur",
+        "on_import",
+    }
+    assert module.HOOKS == {} and module.ASCII_HOOKS == {"tür": "on_tur_2"}
 
 
 def test_the_command_takes_a_net_with_like_tokens_or_a_directory(tmp_path):

@@ -205,11 +205,11 @@ def export(
     forgetful: Forgetful = None,
     ignore_timing: IgnoreTiming = False,
 ) -> Exit:
-    """Write a strategy's controllers as .py, .pml (Promela, for SPIN) or .json."""
-    suffix = output_suffix(output, exporting.WRITERS)
+    """Write a strategy's controllers as .py, .h (C), .pml (Promela, for SPIN) or .json."""
+    output_suffix(output, exporting.WRITERS)
     refuse_replacing(output, [EXPORT], [file, strategy])
     game = _game(file, _patterns(env, bad, pending, forgetful, ignore_timing))
-    result = exporting.exported(game, strategy, suffix)
+    result = exporting.exported(game, strategy, output)
     complain("warning", *(f"{strategy}: {warning}" for warning in result.warnings))
     if result.text is None:
         say("LOSING", *describe_plays(game, result.lost))

@@ -6,13 +6,14 @@ program is not a state but what can really follow, as the graph of all plays sho
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
+from itertools import product
 from typing import NamedTuple
 
 from petrisynth.checker.persistence import Persistence
 from petrisynth.checker.play_graph import PlayGraph
 from petrisynth.controllers.distribution import Distribution
 from petrisynth.model.cycles import Edge, pre_order
-from petrisynth.model.strategy import Strategy
+from petrisynth.model.strategy import Strategy, StrategyBuilder
 
 _EFFORT = 1_000_000
 """For the graph of plays: about a second. Beyond it, a line lists all that its state allows."""
@@ -50,6 +51,25 @@ def programs(distribution: Distribution) -> dict[str, Program] | None:
         distribution.players[owner]: _program(plays, start, owners)
         for owner, start in controllers.items()
     }
+
+
+def by_lines(strategy: Strategy) -> Strategy:
+    """A net with the same plays, in which a controller's state allows only what can be next."""
+    game, net, labels, plays = strategy.game, strategy.net, strategy.place_labels, _Plays(strategy)
+    builder, lines = StrategyBuilder(game), defaultdict[int, dict[int, _Options]](dict)
+    arrivals = [(_START, net.initial), *enumerate(net.postsets)]
+    copies = {cause: list[int]() for cause, _ in arrivals}
+    for cause, places in arrivals:
+        for place in places:
+            is_free = labels[place] in game.environment
+            line = net.consumers[place] if is_free else plays.following(cause, place)
+            copies[cause].append(copy := builder.place(labels[place], (place, line)))
+            lines[place][copy] = line
+    for t, label in enumerate(strategy.transition_labels):
+        allowing = ([copy for copy in lines[p] if t in lines[p][copy]] for p in net.presets[t])
+        for inputs in product(*allowing):
+            builder.transition(label, inputs, copies[t])
+    return builder.build(copies[_START])
 
 
 def _program(plays: "_Plays", start: int, owners: list[int]) -> Program:

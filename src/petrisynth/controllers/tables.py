@@ -1,6 +1,7 @@
 """Controllers for people: a decision table each, and what must be communicated."""
 
 from collections import defaultdict
+from collections.abc import Hashable
 
 from petrisynth.controllers.actions import ActionNames
 from petrisynth.controllers.communication import controllers_of
@@ -34,20 +35,27 @@ class Tables:
 
     def rows(self, controller: Controller) -> list[Row]:
         """A partner's states are named only where the player must listen to it."""
-        game, alike = self._game, defaultdict[tuple[str | None, str, str, str], list[int]](list)
-        for move in controller.moves:
-            rest = (
-                self.action(move.meeting),
-                self._with(controller, move),
-                self._states[move.target],
-            )
-            alike[move.source, *rest].append(game.net.transition_index[move.meeting.action])
-        rows = []
-        for (source, _, partners, target), transitions in alike.items():
-            places = [] if source is None else [self._place_index[source]]
-            [action] = self._names.of(transitions, places)
-            rows.append((self._states[source], action, partners, target))
-        return rows
+        states, events = self._states, self.events(controller)
+        rows = (
+            (states[move.source], event, self._with(controller, move), states[move.target])
+            for move, event in zip(controller.moves, events, strict=True)
+        )
+        return list(dict.fromkeys(rows))
+
+    def events(self, controller: Controller) -> list[str]:
+        """For each move its action, with the variants if the player tells those from others."""
+        numbers, alike = self._game.net.transition_index, defaultdict[Hashable, list[int]](list)
+        keys = [
+            (move.source, self.action(move.meeting), move.target, move.says, *move.hears.items())
+            for move in controller.moves
+        ]
+        for key, move in zip(keys, controller.moves, strict=True):
+            alike[key].append(numbers[move.meeting.action])
+        events = []
+        for key, move in zip(keys, controller.moves, strict=True):
+            places = [] if move.source is None else [self._place_index[move.source]]
+            events += self._names.of(alike[key], places)
+        return events
 
     def communication(self) -> list[str]:
         """One line for each sender at a meeting, and one for all the meetings without any."""

@@ -17,6 +17,8 @@ from petrisynth.model.strategy import Strategy
 _MOST_PROCESSES = 250  # SPIN runs at most 255
 _DEFAULT_DEPTH = 10_000  # of SPIN's search
 _LONGEST_TEXT = 200
+_MOST_STATEMENTS = 500  # SPIN refuses a d_step of 2,048, and an inline of 64 KB
+_MOST_OPTIONS = 500  # its parser nests once for each option of a choice, at most 10,000 deep
 _FLAGS = "bad_place, bad_marking, nondeterminism, deadlock, unjustified_refusal, mislabelled"
 
 _HEADER = """\
@@ -81,25 +83,40 @@ class _Model:
         yield from _declarations(net, range(len(net.places)), self.at, large)
         for t, action in enumerate(self._actions):
             yield f"\n#define enabled_{action} ({_covered(net.inputs[t], self.at)})"
-            steps = [f"assert(enabled_{action})", *_updates(net, t, self.at)]
-            steps.append(f'printf("{_text(net.transitions[t])}\\n")')
-            yield f"inline fire_{action}() {{ {'; '.join(steps)} }}"
+            if len(steps := self._firing(t)) <= _MOST_STATEMENTS:
+                yield f"inline fire_{action}() {{ {'; '.join(steps)} }}"
+
+    def _firing(self, transition: int) -> list[str]:
+        net = self._game.net
+        return [
+            f"assert(enabled_{self._actions[transition]})",
+            *_updates(net, transition, self.at),
+            f'printf("{_text(net.transitions[transition])}\\n")',
+        ]
+
+    def _move(self, transition: int) -> str:
+        """A long one is several d_steps, between which no other process gets a turn."""
+        net, label = self._strategy.net, self._strategy.transition_labels[transition]
+        steps, firing = _updates(net, transition, self.held), self._firing(label)
+        steps += firing if len(firing) > _MOST_STATEMENTS else [f"fire_{self._actions[label]}()"]
+        first, *others = ("; ".join(part) for part in _parts(steps, _MOST_STATEMENTS))
+        move = f"d_step {{ {_covered(net.inputs[transition], self.held)} -> {first} }}"
+        further = "".join(f";\n     d_step {{ {part} }}" for part in others)
+        return f"atomic {{ {move}{further} }}" if others else move
 
     def players(self, owners: Sequence[int], names: Sequence[str]) -> Iterator[str]:
-        net, labels = self._strategy.net, self._strategy.transition_labels
+        net = self._strategy.net
         yield "\n/* ---- The strategy. A meeting stands with one of its players. ---- */"
         moves: list[list[str]] = [[] for _ in names]
-        for t, label in enumerate(labels):
-            steps = "; ".join([*_updates(net, t, self.held), f"fire_{self._actions[label]}()"])
-            guard = _covered(net.inputs[t], self.held)
-            moves[owners[net.presets[t][0]]].append(f"d_step {{ {guard} -> {steps} }}")
+        for t, preset in enumerate(net.presets):
+            moves[owners[preset[0]]].append(self._move(t))
         for player, name in enumerate(names):
             yield f"\n/* {_text(name)} */"
             places = [place for place, owner in enumerate(owners) if owner == player]
             yield from _declarations(net, places, self.held, self._crowded)
         for process, options in zip(identifiers("player_", names), moves, strict=True):
             if options:
-                yield _process(process, [f"  :: {option}" for option in options])
+                yield _process(process, _choice(options))
 
     def judge(self) -> Iterator[str]:
         game = self._game
@@ -139,8 +156,8 @@ class _Model:
         }
         lines = []
         for flag, (rule, faults) in rules.items():
-            if options := [f"  :: {fault} -> violated({flag})" for fault in faults]:
-                lines += [f"  /* {rule} */", *options]
+            if options := [f"{fault} -> violated({flag})" for fault in faults]:
+                lines += [f"  /* {rule} */", *_choice(options)]
         yield _process("judge", lines or ["  :: false"])
 
     def _races(self, allowed: list[int]) -> Iterator[str]:
@@ -195,6 +212,18 @@ def _declarations(net: Net, places: Iterable[int], names: list[str], large: set[
         f"{'int' if p in large else 'byte'} {names[p]}{f' = {initial[p]}' if p in initial else ''};"
         for p in places
     ]
+
+
+def _choice(options: list[str]) -> list[str]:
+    """Many options go in groups, of which each can be taken if one of its options can."""
+    lines = [f"  :: {option}" for option in options]
+    if len(lines) <= _MOST_OPTIONS:
+        return lines
+    return [line for part in _parts(lines, _MOST_OPTIONS) for line in ("  :: if", *part, "  fi")]
+
+
+def _parts(items: list[str], most: int) -> list[list[str]]:
+    return [items[start : start + most] for start in range(0, len(items), most)]
 
 
 def _process(name: str, options: list[str]) -> str:

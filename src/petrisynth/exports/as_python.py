@@ -9,7 +9,7 @@ from importlib.resources import files
 
 from petrisynth.controllers.distribution import Distribution
 from petrisynth.controllers.tables import Tables
-from petrisynth.exports.names import identifiers
+from petrisynth.exports.names import identifiers, lasting_identifiers, unambiguous_identifiers
 from petrisynth.model.controller import Controller, Meeting, Move
 from petrisynth.model.game import Game
 from petrisynth.model.phrases import printable
@@ -17,8 +17,8 @@ from petrisynth.model.phrases import printable
 _HEADER = """\
 \"\"\"Controllers that petrisynth has synthesized and checked: one class for each player.
 
-Subclass a player, fill in the methods of its actions, and pass an instance to `run`. As a script,
-this prints a random play; see --help. It needs Python 3.9 and nothing else.
+Subclass a player, fill in the methods of its actions, and pass an instance to `run` or `run_async`.
+As a script, this prints a random play; see --help. It needs Python 3.9 and nothing else.
 \"\"\"
 """
 
@@ -36,9 +36,17 @@ def format_python(distribution: Distribution) -> str:
     actions = {variants.get(m.action, m.action): tables.action(m) for m in tables.meetings.values()}
     # Users' subclasses know a method by the stand-in, which is an identifier already.
     actions |= {a: a for a, name in actions.items() if name == game.original_ids.get(a)}
-    hooks = dict(zip(actions, identifiers("on_", actions.values()), strict=True))
-    ids = (meeting.action for meeting in tables.meetings.values())
-    methods = {action: hooks[variants.get(action, action)] for action in ids}
+    words = list(dict.fromkeys(actions.values()))
+    lasting, plain = lasting_identifiers("on_", words, False), unambiguous_identifiers("on_", words)
+    hooks = {action: lasting[word] for action, word in actions.items()}
+    # Subclasses know a method by this spelling too, unless it could mean another action.
+    spare = {word: hook for word, hook in plain.items() if hook not in lasting.values()}
+    ascii_hooks = {action: spare[word] for action, word in actions.items() if word in spare}
+    methods = {
+        transition: [own[action] for own in (hooks, ascii_hooks) if action in own]
+        for transition in (meeting.action for meeting in tables.meetings.values())
+        for action in [variants.get(transition, transition)]
+    }
     lines = []
     for name, controller in tables.controllers.items():
         lines += [*_class(classes[name], controller, game, methods), "", ""]
@@ -48,6 +56,8 @@ def format_python(distribution: Distribution) -> str:
     lines += _dict("ACTIONS", {t: _text(variants[t]) for t in methods if t in variants})
     lines += ["# The methods that are not called on_ and the action's id."]
     lines += _dict("HOOKS", {a: _text(hook) for a, hook in hooks.items() if hook != f"on_{a}"})
+    lines += ["# Their other spellings, in ASCII."]
+    lines += _dict("ASCII_HOOKS", {action: _text(hook) for action, hook in ascii_hooks.items()})
     notes = [f"Game: {game.name}"] if game.name else []
     notes.append("What must be communicated:")
     notes += (f"  {line}" for line in tables.communication() or ["nothing"])
@@ -55,7 +65,9 @@ def format_python(distribution: Distribution) -> str:
     return _HEADER + comment + before.partition("\n")[2] + "\n".join(lines) + after
 
 
-def _class(name: str, controller: Controller, game: Game, hooks: dict[str, str]) -> Iterator[str]:
+def _class(
+    name: str, controller: Controller, game: Game, hooks: dict[str, list[str]]
+) -> Iterator[str]:
     places = {game.net.place_index[place] for place in controller.states.values()}
     role = "A controller."
     if places & game.environment:
@@ -75,7 +87,7 @@ def _class(name: str, controller: Controller, game: Game, hooks: dict[str, str])
             yield from (f"            {move}," for move in moves)
             yield "        ],"
     yield "    }"
-    for hook in dict.fromkeys(hooks[move.meeting.action] for move in controller.moves):
+    for hook in dict.fromkeys(x for move in controller.moves for x in hooks[move.meeting.action]):
         yield from ("", f"    def {hook}(self) -> None:", "        pass")
 
 

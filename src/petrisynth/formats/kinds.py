@@ -66,9 +66,10 @@ ENCODING = Kind("an encoding", "[c;] petrisynth: bounded encoding ", endings=(".
 EXPORT = Kind(
     "exported controllers",
     rf'{_HASH_COMMENTS}"""Controllers that petrisynth has synthesized'
+    r"|/\* Controllers that petrisynth has synthesized"
     r"|/\* A Petri game and a strategy for it, written by petrisynth"
     r'|\{\s*+"schema":\s*+\d++,\s*+"game":',
-    endings=(".py", ".pml", ".json"),
+    endings=(".py", ".h", ".pml", ".json"),
 )
 NETS = GAME, STRATEGY, LABELLED
 

@@ -66,7 +66,7 @@ _FIXED = {
         "lift": "4 8",
         "yard": "4 12",
     },
-    "local": {"shop": "3 6 12 20", "belt": "4 8 20"},
+    "local": {"shop": "3 6 12 16", "belt": "4 8 20"},
     "protocols": _PROTOCOL_PARAMETERS,
     "scaling": {"DW": "20 50 100 200"},
 }

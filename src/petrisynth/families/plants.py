@@ -37,12 +37,6 @@ def _actuator(net: Builder, name: str, controller: State, first: str, second: st
     return device
 
 
-def _only_while(net: Builder, state: State, device: Player, position: str) -> None:
-    for other in device:
-        if other is not device[position]:
-            net.never(state, other)
-
-
 def _stream(net: Builder, stages: int) -> None:
     line = [net.system(f"Stage_{i}", "on").on for i in upto(stages)]
     source = net.environment("Source", "free offers_0 offers_1 awaits_0 awaits_1")
@@ -154,7 +148,7 @@ def _lift(net: Builder, floors: int) -> None:
             net.meet(f"ride_{origin}_{i}", plc, cabin[f"at_{origin}"] >> nearing)
         net.move(f"arrive_{i}", nearing >> here)
         net.meet(f"is_at_{i}", plc, here)
-        _only_while(net, nearing, door, "shut")
+        net.always(nearing, door.shut)
         button = net.environment(f"Button_{i}", "unread dark lit")
         net.move(f"press_{i}", button.unread >> button.lit)
         net.move(f"leave_dark_{i}", button.unread >> button.dark)
@@ -178,7 +172,7 @@ def _yard(net: Builder, tracks: int) -> None:
         net.meet(f"release_{i}", box, stands >> train.away)
         net.duty(asks, rolls, stands)
         for j, points in enumerate(ladder[:i], 1):
-            _only_while(net, rolls, points, "turned" if j == i else "straight")
+            net.always(rolls, points.turned if j == i else points.straight)
 
 
 PLANTS = (

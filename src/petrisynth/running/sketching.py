@@ -58,8 +58,10 @@ def _verified(strategy: Strategy) -> Result:
     if failure:
         return Result(Verdict.UNKNOWN, reason=_LOST, plays=(judge.play(failure),))
     safe = strategy if judge.prefix.safe else with_lanes(strategy)
-    if not safe:
-        return Result(Verdict.UNKNOWN, reason="the sketch wins, but its net would be too large")
+    if not safe or (safe is not strategy and Judge(safe, safe_only=True).first_failure()):
+        return Result(
+            Verdict.UNKNOWN, reason="the sketch wins, but its like tokens are not told apart"
+        )
     return Result(Verdict.REALIZABLE, strategy=safe)
 
 

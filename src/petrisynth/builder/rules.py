@@ -110,7 +110,7 @@ class Rules:
         A bare state is a player who must be there, and stays. A restless player of the environment
         does not slip away for ever from a `fair` meeting for which all others wait.
         """
-        _transition(name)
+        checked_name("a transition", name)
         if len(steps) < 2:
             raise InputError(f"meeting {name!r} needs two players or more; one alone makes a move")
         self._add_action(name, self._factors(name, steps), fair)

@@ -15,7 +15,7 @@ from petrisynth.logic.formula import TRUE
 from petrisynth.model.strategy import Strategy
 
 _MEMORIES = 1, 2
-"""With more values than two, no formula that was tried got an answer within a minute."""
+"""With two values the solver often stays undecided already."""
 _MOST_CLAUSES = 2_000_000
 """Writing so many takes about ten seconds."""
 _CONFLICTS = 2_000

@@ -36,7 +36,10 @@ def test_text_and_paths_both_get_in(result, tmp_path):
         (lambda _: petrisynth.solve("missing.apt"), "missing.apt: cannot read"),
         (lambda _: petrisynth.export(None, "a.py"), "only if its verdict is realizable"),
         (lambda r: petrisynth.distribute(r), "take its .strategy"),
-        (lambda r: petrisynth.export(r.strategy, "a.java"), "must end in one of .py, .pml, .json"),
+        (
+            lambda r: petrisynth.export(r.strategy, "a.java"),
+            "must end in one of .py, .h, .pml, .json",
+        ),
         (lambda r: petrisynth.save(r, "a.apt"), "saved as .html"),
         (lambda r: petrisynth.save("a.apt", r), "a game, a strategy or a result is needed"),
         (lambda r: r.strategy.game.preset("nope"), "no transition 'nope'"),

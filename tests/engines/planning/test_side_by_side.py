@@ -227,7 +227,10 @@ def test_a_counterexample_is_real_and_rules_out_its_candidate(games):
     assert min(tally[True], tally[False]) > games // 5
 
 
-_OUT_OF_REACH, _SLOW = ("consensus", "window"), ("failover-6", "lease-6", "peterson", "nation-3")
+_OUT_OF_REACH, _SLOW = (
+    ("consensus", "window"),
+    ("failover-6", "lease-6", "peterson", "termination-3"),
+)
 
 
 @needs_corpus
